@@ -1,0 +1,211 @@
+"""The order of a step. `render` and the live headset both run this code.
+
+One step closes a block and opens the next, with a single exchange between nodes:
+
+    1. the back end solves the shared node of the open block, from the electrodes' contributions;
+    2. the subject gives the skin for the next block, and the back end drives its control wires;
+    3. each electrode finishes the open block with the node, then begins the next;
+    4. the back end turns the finished outputs into frames.
+
+Two invariants make the samples independent of where blocks are cut:
+
+- a block ends wherever an event is due or a setting takes effect, so both act between blocks;
+- every model carries its whole memory from tick to tick, and draws noise by tick number.
+"""
+
+from collections import deque
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pkgutil import resolve_name
+from typing import Protocol
+
+from backend_node.back_end import BackEnd
+from backend_node.radio import Radio
+from backend_node.timeline import Timeline
+from headset_core.arrays import Floats, Wires
+from headset_core.headsets.datasheet import ChipSettings
+from headset_core.parameters import Overrides
+from headset_core.samples import Marker
+from headset_core.scenario.events import (
+    ClockError,
+    ContactEvent,
+    Event,
+    PacketLoss,
+    SettingChange,
+    SubjectEvent,
+)
+from headset_core.scenario.model import Scenario
+from headset_core.step import ElectrodeCall, ElectrodeReply, Frames, Opening, Scene
+from headset_core.timebase import TICKS_PER_MS, Span, WorldClock, ceil_div
+
+# Before sample 0: time to send the registers and, unless the start is cold, to fill the filters.
+_COLD_LEAD_IN_TICKS = 4 * TICKS_PER_MS
+_WARM_LEAD_IN_TICKS = 256 * TICKS_PER_MS
+
+
+class Nodes(Protocol):
+    """The subject and the electrodes, in this process or at the far end of a link."""
+
+    def observe(self, span: Span, events: Sequence[Event]) -> Scene: ...
+
+    def exchange(self, calls: Sequence[ElectrodeCall]) -> Sequence[ElectrodeReply | None]:
+        """None is an electrode that is offline. If it comes back, it has just powered on."""
+
+
+@dataclass(slots=True)
+class _OpenBlock:
+    span: Span
+    settings: ChipSettings
+    truth_uv: Floats
+    world_time_s: float
+    world_period_s: float
+    contributions: Sequence[Wires | None] = ()
+
+
+class Clock:
+    def __init__(
+        self, scenario: Scenario, nodes: Nodes, block_ticks: int, overrides: Overrides
+    ) -> None:
+        back_end: type[BackEnd] = resolve_name(scenario.datasheet.back_end)
+        self._scenario = scenario
+        self._nodes = nodes
+        self._block_ticks = block_ticks
+        self._back_end = back_end(scenario, overrides)
+        self._radio = Radio(scenario.seed, scenario.ticks_per_sample)
+        self._world = WorldClock()
+        self._open: _OpenBlock | None = None
+        self._offline: set[int] = set()
+        self._due_events: list[Event] = []
+        self._markers: list[Marker] = []
+        self._settings_in_force = scenario.chip
+        self._settings_on_the_wire: deque[tuple[int, ChipSettings]] = deque()
+
+        self.timeline = Timeline(scenario.events)
+        self.settings = scenario.chip
+        """The latest settings asked for, which may still be on their way to the chips."""
+        self.tick = -(_COLD_LEAD_IN_TICKS if scenario.cold_start else _WARM_LEAD_IN_TICKS)
+        """The first tick that no block covers yet: the earliest at which an event can act."""
+        programmed_tick = self._program()
+        self._settle_tick = None if scenario.cold_start else programmed_tick
+
+    @property
+    def open_block_time_s(self) -> float | None:
+        """The world time of the open block's first sample; None if every block is closed."""
+        return self._open.world_time_s if self._open else None
+
+    def sample_at(self, tick: int) -> int:
+        """The first sample that is taken on or after `tick`."""
+        return ceil_div(tick, self._scenario.ticks_per_sample)
+
+    def submit(self, event: Event) -> int:
+        """Add a checked event at or after `tick`, and return the sample at which it acts."""
+        self.timeline.add(event)
+        if event.tick > self.tick:
+            return self.sample_at(event.tick)
+        self._take_due_events()
+        return self._markers[-1].sample
+
+    def step(self, end_tick: int | None) -> Frames | None:
+        """Close the open block, open one that stops by `end_tick`, and return any new samples."""
+        closing, self._open = self._open, None
+        count = len(self._scenario.electrodes)
+        shared: Sequence[Wires | None] = [None] * count
+        if closing:
+            node = self._back_end.solve(closing.span, closing.settings, closing.contributions)
+            shared = [None if wires is None else node for wires in closing.contributions]
+        openings: Sequence[Opening | None] = [None] * count
+        if end_tick is None or self.tick < end_tick:
+            self._open, openings = self._open_block(end_tick)
+        replies = self._nodes.exchange(list(map(ElectrodeCall, shared, openings)))
+        if self._open:
+            self._open.contributions = [reply and reply.contribution for reply in replies]
+            self._welcome_back(replies)
+        return self._close_block(closing, replies) if closing else None
+
+    def _open_block(self, end_tick: int | None) -> tuple[_OpenBlock, list[Opening]]:
+        self._take_due_events()
+        events, self._due_events = self._due_events, []
+        while self._settings_on_the_wire and self._settings_on_the_wire[0][0] <= self.tick:
+            self._settings_in_force = self._settings_on_the_wire.popleft()[1]
+        span = self._next_span(end_tick)
+        self.tick = span.end_tick
+
+        scene = self._nodes.observe(span, [e for e in events if isinstance(e, SubjectEvent)])
+        contact_events = [
+            (event, self._scenario.electrodes_in(event))
+            for event in events
+            if isinstance(event, ContactEvent)
+        ]
+        openings = [
+            Opening(span, tuple(e for e, at in contact_events if index in at), skin, control)
+            for index, (skin, control) in enumerate(
+                zip(scene.skins, self._back_end.drive(span), strict=True)
+            )
+        ]
+        period = self._scenario.ticks_per_sample
+        time_s = self._world.seconds_at(self.sample_at(span.first_tick) * period)
+        period_s = period * self._world.tick_s
+        return _OpenBlock(span, self._settings_in_force, scene.truth_uv, time_s, period_s), openings
+
+    def _next_span(self, end_tick: int | None) -> Span:
+        cuts = [
+            (self.tick // self._block_ticks + 1) * self._block_ticks,
+            end_tick,
+            self.timeline.next_tick,
+            self._settings_on_the_wire[0][0] if self._settings_on_the_wire else None,
+        ]
+        end = min(cut for cut in cuts if cut is not None)
+        return Span(self.tick, end - self.tick, settle=self.tick == self._settle_tick)
+
+    def _take_due_events(self) -> None:
+        for event in self.timeline.take_due(self.tick):
+            acting_tick = self.tick
+            match event:
+                case SettingChange():
+                    self.settings = self.settings.changed(event.settings)
+                    acting_tick = self._program()
+                case PacketLoss():
+                    self._radio.fade(event)
+                case ClockError():
+                    self._world.set_error(event.ppm, self.tick)
+            self._due_events.append(event)
+            duration_s = getattr(event, "duration_s", 0.0)
+            sample = self.sample_at(acting_tick)
+            self._markers.append(Marker(sample, event.kind, event.label, duration_s))
+
+    def _program(self) -> int:
+        acting_tick = self._back_end.program(self.settings, self.tick)
+        self._settings_on_the_wire.append((acting_tick, self.settings))
+        return acting_tick
+
+    def _welcome_back(self, replies: Sequence[ElectrodeReply | None]) -> None:
+        """An electrode that has just powered on holds only its reset values."""
+        offline = {index for index, reply in enumerate(replies) if reply is None}
+        if self._offline - offline:
+            self._program()
+        self._offline = offline
+
+    def _close_block(
+        self, block: _OpenBlock, replies: Sequence[ElectrodeReply | None]
+    ) -> Frames | None:
+        outputs = [reply and reply.output for reply in replies]
+        payload = self._back_end.acquire(block.span, block.settings, outputs)
+        samples = block.span.every(self._scenario.ticks_per_sample)
+        if not samples or samples.start < 0:
+            return None
+        payload, lost = self._radio.transmit(block.span, payload)
+        markers = sorted((m for m in self._markers if m.sample in samples), key=lambda m: m.sample)
+        self._markers = [marker for marker in self._markers if marker.sample not in samples]
+        electrodes_a = sum(reply.supply_a for reply in replies if reply)
+        return Frames(
+            first_sample=samples.start,
+            payload=payload,
+            settings=block.settings,
+            lost=lost,
+            offline=tuple(index for index, output in enumerate(outputs) if output is None),
+            markers=tuple(markers),
+            world_time_s=block.world_time_s,
+            world_period_s=block.world_period_s,
+            supply_a=self._back_end.supply_a(block.settings) + electrodes_a,
+            truth_uv=block.truth_uv,
+        )

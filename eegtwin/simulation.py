@@ -1,0 +1,52 @@
+"""The whole headset in one process: the live headset's models and clock, with no link between."""
+
+from collections.abc import Iterator, Sequence
+
+from backend_node.clock import Clock
+from electrode_node.electrode import Electrode
+from gateway_node.host import Host
+from headset_core.parameters import Overrides
+from headset_core.samples import Block
+from headset_core.scenario.events import Event
+from headset_core.scenario.model import Scenario
+from headset_core.step import ElectrodeCall, ElectrodeReply, Frames, Scene
+from headset_core.timebase import TICKS_PER_MS, Span
+from subject_node.subject import Subject
+
+_BLOCK_TICKS = 250 * TICKS_PER_MS
+
+
+class LocalNodes:
+    def __init__(self, scenario: Scenario, overrides: Overrides) -> None:
+        self._subject = Subject(scenario)
+        self._electrodes = [Electrode(scenario, site, overrides) for site in scenario.electrodes]
+
+    def observe(self, span: Span, events: Sequence[Event]) -> Scene:
+        return self._subject.observe(span, events)
+
+    def exchange(self, calls: Sequence[ElectrodeCall]) -> list[ElectrodeReply]:
+        return [node.step(call) for node, call in zip(self._electrodes, calls, strict=True)]
+
+
+class Simulation:
+    def __init__(
+        self,
+        scenario: Scenario,
+        block_ticks: int = _BLOCK_TICKS,
+        overrides: Overrides | None = None,
+    ) -> None:
+        self._ticks_per_sample = scenario.ticks_per_sample
+        nodes = LocalNodes(scenario, overrides or {})
+        self._clock = Clock(scenario, nodes, block_ticks, overrides or {})
+        self._host = Host(scenario)
+
+    def frames(self, end_sample: int) -> Iterator[Frames]:
+        """Run on up to `end_sample`, and give what leaves the headset."""
+        end_tick = end_sample * self._ticks_per_sample
+        while self._clock.tick < end_tick or self._clock.open_block_time_s is not None:
+            if frames := self._clock.step(end_tick):
+                yield frames
+
+    def blocks(self, end_sample: int) -> Iterator[Block]:
+        """Run on up to `end_sample`, and give what its host reads."""
+        return map(self._host.receive, self.frames(end_sample))

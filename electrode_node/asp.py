@@ -1,0 +1,260 @@
+"""The analog active electrode of Xu 2016, section 4.3 (figures 4.2 and 4.5).
+
+    PWM ──▶ registers
+    current source ──┐
+    contact ─────────┴─▶ chopper ─▶ core amplifier ─▶ chopper ─┬─▶ analog out
+              bias resistor    ▲          ▲                    │
+                               │          └─ ripple reduction ─┤
+    CMFF ──────────────────── C1, C2 and DC servo ◀────────────┘
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from electrode_node.contact import Contact, InputLoad
+from headset_core.arrays import Floats, Wires
+from headset_core.circuits.chopper import CMOS, Chopper
+from headset_core.circuits.clocks import in_phase_wave, period_ticks, square_wave
+from headset_core.circuits.feedback import (
+    FeedbackStage,
+    amplify,
+    run_dc_servo,
+    sense,
+    settle_stage,
+    stage_values,
+    switch_feedback_capacitor,
+)
+from headset_core.circuits.noise import ROOT_BANDWIDTH, ROOT_BEAT_BANDWIDTH, flicker_noise, unit_noise
+from headset_core.headsets.asp.settings import ELECTRODE_REGISTERS, INJECTION_HZ, SUPPLY_V
+from headset_core.kernel import State, assign, inlined, kernel, new_state
+from headset_core.parameters import Overrides, build, fitted, given
+from headset_core.seeding import generator, stream_key
+from headset_core.sites import place
+from headset_core.timebase import BEAT_HZ, TICKS_PER_BEAT, TICKS_PER_MS, Span
+from headset_core.wires.pwm import PwmReceiver
+
+_INJECTION_PERIOD = period_ticks(INJECTION_HZ)
+
+
+@dataclass(frozen=True)
+class ElectrodeCircuit:
+    # Input
+    pin_capacitance_f: float = fitted(6.8e-12, "input impedance at 20 Hz and 50 Hz")
+    bias_resistance_ohm: float = fitted(10e9, "holds a lifted input, and hardly loads a worn one")
+    input_limit_v: float = fitted(0.27, "±250 mV of offset, with signal on top")
+    # Current source
+    source_resistance_ohm: float = given(3.2e9, "4.3.3")
+    current_mismatch: float = fitted(0.004, "resistors read within 3%")
+    # Chopper
+    switch_width_um: float = given(2.0, "5.4.2")
+    switch_length_um: float = given(0.18, "5.4.2")
+    switch_oxide_f_per_um2: float = fitted(8.5e-15, "usual for a 0.18 µm process")
+    switch_overdrive_v: float = fitted(0.45, "mid-supply less a threshold")
+    chopped_capacitance_f: float = fitted(7.8e-12, "current noise of 12 to 32.5 fA/√Hz")
+    # Core amplifier
+    voltage_noise_v_per_root_hz: float = given(53e-9, "4.3.2")
+    flicker_corner_hz: float = fitted(300.0, "1/f noise dominates with chopping off")
+    amplifier_offset_rms_v: float = fitted(0.3e-3, "ripple that leaves the PGA its headroom")
+    output_limit_v: float = fitted(0.8, "100 mV short of each rail")
+    output_resistance_ohm: float = fitted(5e3, "cable vibration hardly shows")
+    # Ripple reduction loop
+    ripple_loop_gain: float = given(9.0, "4.3.1: ten times less ripple")
+    ripple_loop_hz: float = fitted(4.0, "far below the chopping frequency")
+    # Capacitive feedback
+    input_capacitance_f: float = given(5e-9, "4.3.2")
+    feedback_unit_capacitance_f: float = given(50e-12, "4.3.2")
+    capacitor_mismatch: float = fitted(1.05e-3, "CMRR of 60 dB without CMFF")
+    foot_capacitance_f: float = fitted(300e-12, "CMFF adds 25 dB: C1's bottom plate and the wire")
+    # DC servo loop
+    servo_resistance_ohm: float = fitted(15e9, "recovery from a 200 mV step in 20 s")
+    servo_time_constant_s: float = fitted(3.0, "critical damping at gain 101")
+    # Supply
+    core_supply_a: float = given(5e-6, "table 4-1")
+    servo_supply_a: float = given(1.5e-6, "table 4-1")
+    ripple_loop_supply_a: float = given(0.7e-6, "table 4-1")
+    bias_supply_a: float = given(1.9e-6, "table 4-1")
+    source_supply_a: float = given(2e-6, "table 4-1")
+
+    def chopper(self) -> Chopper:
+        return Chopper(
+            CMOS,
+            self.switch_width_um,
+            self.switch_length_um,
+            self.switch_oxide_f_per_um2,
+            self.switch_overdrive_v,
+            self.chopped_capacitance_f,
+        )
+
+
+class _CoreAmplifier(State):
+    chop_period: int
+    offset_v: float
+    voltage_noise_v: float
+    current_noise_a: float
+    flicker_v_at_1_hz: float
+    voltage_key: int
+    current_key: int
+    flicker_key: int
+
+
+class _RippleLoop(State):
+    rate_per_output_v: float
+    leak: float
+    demodulated_sum_v: float
+    trim_v: float
+
+
+class AspElectrode:
+    def __init__(self, contact: Contact, seed: int, site: str, overrides: Overrides) -> None:
+        self._contact = contact
+        self._circuit = circuit = build(ElectrodeCircuit, overrides)
+        capacitor, offset, current = generator(seed, place(site), "die").standard_normal(3)
+        self._current_error = 1 + circuit.current_mismatch * current
+
+        self._pwm = PwmReceiver()
+        self._registers = ELECTRODE_REGISTERS.reset_words()
+        self._core = new_state(
+            _CoreAmplifier,
+            offset_v=circuit.amplifier_offset_rms_v * offset,
+            voltage_noise_v=circuit.voltage_noise_v_per_root_hz * ROOT_BANDWIDTH,
+            flicker_v_at_1_hz=circuit.voltage_noise_v_per_root_hz * circuit.flicker_corner_hz**0.5,
+            voltage_key=stream_key(seed, place(site), "voltage noise"),
+            current_key=stream_key(seed, place(site), "current noise"),
+            flicker_key=stream_key(seed, place(site), "flicker noise"),
+        )
+        self._ripple_loop = new_state(_RippleLoop)
+        self._stage = new_state(
+            FeedbackStage,
+            input_capacitance_f=circuit.input_capacitance_f
+            * (1 + circuit.capacitor_mismatch * capacitor),
+            foot_capacitance_f=circuit.foot_capacitance_f,
+            servo_resistance_ohm=circuit.servo_resistance_ohm,
+            servo_time_constant_s=circuit.servo_time_constant_s,
+            servo_limit_v=SUPPLY_V / 2,
+            input_limit_v=circuit.input_limit_v,
+            output_limit_v=circuit.output_limit_v,
+        )
+        self._latched: dict[int, int] = {}
+        self._obey_registers()
+
+    def begin(self, span: Span, skin: Wires, control: Wires) -> Wires:
+        # The back end ends a block where a burst latches, so this is the very tick.
+        if self._latched:
+            self._registers |= self._latched
+            self._obey_registers()
+        self._latched = self._pwm.receive(control.get("pwm"), span.ticks)
+        if span.settle:
+            self._settle(span.first_tick)
+        injected_a = _current_source(span.first_tick, span.ticks, self._injected_peak_a)
+        self._first_tick = span.first_tick
+        self._cable_current_a = skin.get("cable_current_a")
+        self._input_v = self._contact.input_v(span, skin, injected_a)
+        return {"input_v": self._input_v, "feedback_stage": stage_values(self._stage)}
+
+    def finish(self, shared: Wires) -> Wires:
+        analog_v = _instrumentation_amplifier(
+            self._core,
+            self._ripple_loop,
+            self._stage,
+            self._first_tick,
+            self._input_v,
+            shared["cmff_v"],
+        )
+        if self._cable_current_a is not None:
+            analog_v += self._cable_current_a * self._circuit.output_resistance_ohm
+        return {"analog_v": analog_v}
+
+    def _obey_registers(self) -> None:
+        circuit, fields = self._circuit, ELECTRODE_REGISTERS.decode(self._registers)
+        gain, chop_hz = fields["gain"], fields["chop_hz"]
+        reduces_ripple = bool(fields["ripple_reduction"] and chop_hz)
+        chopper = circuit.chopper()
+        current_noise = chopper.current_noise_a_per_root_hz(chop_hz)
+
+        self._injected_peak_a = fields["current_na"] * 1e-9 * self._current_error
+        self._contact.connect(
+            InputLoad(
+                circuit.pin_capacitance_f,
+                1 / (1 / circuit.bias_resistance_ohm + 1 / circuit.source_resistance_ohm),
+                chopper.input_current_a(chop_hz),
+                current_noise,
+            )
+        )
+        assign(
+            self._core, chop_period=period_ticks(chop_hz), current_noise_a=current_noise * ROOT_BEAT_BANDWIDTH
+        )
+        # C2 is 1, 2 or 10 unit capacitors.
+        units = 100 / (gain - 1)
+        switch_feedback_capacitor(self._stage, units * circuit.feedback_unit_capacitance_f)
+        if reduces_ripple:
+            leak = 2 * math.pi * circuit.ripple_loop_hz / BEAT_HZ / (1 + circuit.ripple_loop_gain)
+            rate = leak * circuit.ripple_loop_gain / gain
+            assign(self._ripple_loop, leak=leak, rate_per_output_v=rate)
+        else:
+            assign(self._ripple_loop, leak=0, rate_per_output_v=0, trim_v=0)
+        self.supply_a = (
+            circuit.core_supply_a
+            + circuit.servo_supply_a
+            + circuit.bias_supply_a
+            + circuit.ripple_loop_supply_a * reduces_ripple
+            + circuit.source_supply_a * bool(fields["current_na"])
+        )
+
+    def _settle(self, tick: int) -> None:
+        steady_v = self._contact.settle()
+        if not self._core.chop_period:
+            steady_v += _slow_error_v(self._core, tick)
+        settle_stage(self._stage, steady_v)
+
+
+@kernel
+def _current_source(first_tick: int, ticks: int, peak_a: float) -> Floats:
+    current_a = np.empty(ticks)
+    for index in range(ticks):
+        current_a[index] = peak_a * in_phase_wave(first_tick + index, _INJECTION_PERIOD)
+    return current_a
+
+
+@kernel
+def _instrumentation_amplifier(
+    core: _CoreAmplifier,
+    ripple_loop: _RippleLoop,
+    stage: FeedbackStage,
+    first_tick: int,
+    input_v: Floats,
+    cmff_v: Floats,
+) -> Floats:
+    analog_v = np.empty(len(input_v))
+    slow_error_v = _slow_error_v(core, first_tick)
+    for index in range(len(input_v)):
+        tick = first_tick + index
+        if tick % TICKS_PER_BEAT == 0:
+            _reduce_ripple(ripple_loop)
+            run_dc_servo(stage, core.current_noise_a * unit_noise(core.current_key, tick))
+            if tick % TICKS_PER_MS == 0:
+                slow_error_v = _slow_error_v(core, tick)
+        # The signal passes both choppers and is restored. Offset and 1/f noise arise between
+        # them, pass only the second, and so move up to the chopping frequency as ripple.
+        chop = square_wave(tick, core.chop_period)
+        error_v = chop * (slow_error_v - ripple_loop.trim_v)
+        error_v += core.voltage_noise_v * unit_noise(core.voltage_key, tick)
+        output_v = amplify(stage, input_v[index] + error_v, cmff_v[index])
+        ripple_loop.demodulated_sum_v += chop * output_v
+        sense(stage, cmff_v[index], output_v)
+        analog_v[index] = output_v
+    return analog_v
+
+
+@kernel
+def _slow_error_v(core: _CoreAmplifier, tick: int) -> float:
+    return core.offset_v + core.flicker_v_at_1_hz * flicker_noise(core.flicker_key, tick)
+
+
+@inlined
+def _reduce_ripple(loop: _RippleLoop) -> None:
+    """Integrate the ripple, brought back to DC, into a trim of the amplifier's offset."""
+    ripple_v = loop.demodulated_sum_v / TICKS_PER_BEAT
+    loop.trim_v += loop.rate_per_output_v * ripple_v - loop.leak * loop.trim_v
+    loop.demodulated_sum_v = 0.0

@@ -1,0 +1,280 @@
+"""The contact between skin and electrode, loaded by the chip's input.
+
+                          ┌──Rp──┐
+    skin ──(offset)──Rs──┤      ├──┬────┬────┬──▶ input
+                          └─┤Cp├─┘  Cin  Rin  ↑ injected current, bias current, current noise
+
+Each value is the mean over its tick. With the current taken as constant within a tick, the
+network has an exact, always stable solution, from a dead short to an air gap.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from electrode_node.contact_kinds import draw_contact
+from headset_core.arrays import Floats, Wires
+from headset_core.circuits.noise import ROOT_BANDWIDTH, THERMAL_ENERGY_J, unit_noise
+from headset_core.kernel import State, assign, inlined, kernel, new_state
+from headset_core.scenario.events import Event, GelDrying, LeadOff, LeadOn, OffsetStep
+from headset_core.scenario.model import Scenario
+from headset_core.seeding import stream_key
+from headset_core.sites import place
+from headset_core.timebase import BEAT_HZ, TICK_S, TICKS_PER_BEAT, Span, to_ticks
+
+# All fitted: the papers describe these effects but give no values.
+_AIR_GAP_F = 1e-12
+_AIR_GAP_OHM = 1e15
+_LIFTED_TO_EARTH_F = 0.1e-12  # on the skin, the head and the housing shield the input
+_BODY_V_PER_COMMON_MODE_V = 640.0  # 3.2 V to earth for 5 mV across the bias electrode
+_DRIFT_TIME_S = 300.0
+_REPOLARISATION_S = 0.08  # the double layer lags the movement that disturbs it
+_MAX_LOG_SCALE = math.log(1e6)
+
+_STILL = np.zeros(0)
+
+
+@dataclass(frozen=True)
+class InputLoad:
+    """What a chip's input pin presents to the contact."""
+
+    capacitance_f: float
+    resistance_ohm: float
+    bias_current_a: float
+    current_noise_a_per_root_hz: float
+
+
+class _Skin(State):
+    """The contact's own values, and what changes them slowly."""
+
+    series_ohm: float
+    parallel_ohm: float
+    parallel_f: float
+    offset_v: float
+    lifted: bool
+
+    drift_rms_v: float
+    drift_v: float
+    drift_key: int
+
+    log_impedance_per_movement: float
+    offset_v_per_movement: float
+    offset_v_per_movement_squared: float
+    movement: float
+    lagged_movement: float
+
+    dryness_from: float
+    dryness_to: float
+    drying_first_tick: int
+    drying_ticks: int
+
+
+class _Network(State):
+    """The network for one tick. `*_kept` and `*_ohm` give Cp's voltage: over the tick, and after."""
+
+    log_scale: float
+    half_cell_v: float
+    series_ohm: float
+    parallel_ohm: float
+    mean_kept: float
+    mean_ohm: float
+    end_kept: float
+    end_ohm: float
+    series_noise_v: float
+    parallel_noise_a: float
+    earth_siemens: float
+
+    input_siemens: float
+    leak_siemens: float
+    bias_current_a: float
+    chip_noise_a: float
+
+    series_key: int
+    parallel_key: int
+    chip_key: int
+
+    parallel_v: float
+    input_v: float
+    common_mode_v: float
+
+
+class Contact:
+    def __init__(self, scenario: Scenario, site: str) -> None:
+        values = draw_contact(scenario, site)
+
+        def key(source: str) -> int:
+            return stream_key(scenario.seed, place(site), "contact", source)
+
+        self._skin = new_state(_Skin, **vars(values), drift_key=key("drift"), drying_ticks=1)
+        self._network = new_state(
+            _Network,
+            series_key=key("series thermal"),
+            parallel_key=key("parallel thermal"),
+            chip_key=key("chip current"),
+        )
+        _rebuild(self._network, self._skin, 0.0)
+
+    def connect(self, load: InputLoad) -> None:
+        assign(
+            self._network,
+            input_siemens=load.capacitance_f / TICK_S,
+            leak_siemens=1 / load.resistance_ohm,
+            bias_current_a=load.bias_current_a,
+            chip_noise_a=load.current_noise_a_per_root_hz * ROOT_BANDWIDTH,
+        )
+
+    def apply(self, event: Event) -> None:
+        skin, network = self._skin, self._network
+        match event:
+            case LeadOff() if not skin.lifted:
+                skin.lifted = True
+                # The input keeps its charge, so the new gap takes up the difference.
+                network.parallel_v = network.input_v - network.half_cell_v - network.common_mode_v
+            case LeadOn() if skin.lifted:
+                skin.lifted = False
+                network.parallel_v = 0.0
+            case OffsetStep():
+                skin.offset_v += event.offset_mv * 1e-3
+            case GelDrying():
+                _start_drying(skin, event.tick, to_ticks(event.duration_s), event.factor)
+        _rebuild(network, skin, network.log_scale)
+
+    def settle(self) -> float:
+        """Jump to the DC operating point, and return the input's voltage there."""
+        network = self._network
+        contact_ohm = network.series_ohm + network.parallel_ohm
+        driven_a = network.bias_current_a - network.half_cell_v * network.leak_siemens
+        current_a = driven_a / (1 + contact_ohm * network.leak_siemens)
+        network.parallel_v = current_a * network.parallel_ohm
+        network.input_v = network.half_cell_v + current_a * contact_ohm
+        network.common_mode_v = 0.0
+        return float(network.input_v)
+
+    def input_v(self, span: Span, skin: Wires, injected_a: Floats) -> Floats:
+        """The voltage at the chip's input on each tick of `span`."""
+        return _run(
+            self._network,
+            self._skin,
+            span.first_tick,
+            skin["scalp_v"],
+            skin["common_mode_v"],
+            skin.get("movement", _STILL),
+            injected_a,
+        )
+
+
+@kernel
+def _run(
+    network: _Network,
+    skin: _Skin,
+    first_tick: int,
+    scalp_v: Floats,
+    common_mode_v: Floats,
+    movement: Floats,
+    injected_a: Floats,
+) -> Floats:
+    input_v = np.empty(len(scalp_v))
+    beat = 0
+    for index in range(len(input_v)):
+        tick = first_tick + index
+        if tick % TICKS_PER_BEAT == 0:
+            _age(network, skin, tick, movement[beat] if len(movement) else 0.0)
+            beat += 1
+        input_v[index] = _solve(
+            network, tick, scalp_v[index], common_mode_v[index], injected_a[index]
+        )
+    return input_v
+
+
+@inlined
+def _solve(net: _Network, tick: int, scalp_v: float, common_v: float, injected_a: float) -> float:
+    """Balance the currents at the input for one tick."""
+    source_v = scalp_v + common_v + net.half_cell_v
+    source_v += net.series_noise_v * unit_noise(net.series_key, tick)
+    thermal_a = net.parallel_noise_a * unit_noise(net.parallel_key, tick)
+    driven_a = injected_a + net.bias_current_a + net.chip_noise_a * unit_noise(net.chip_key, tick)
+    driven_a -= net.earth_siemens * (common_v - net.common_mode_v)
+
+    # What the input's capacitance and resistance would draw if no current flowed to the skin.
+    # The terms from the last tick come last, so the processor can start on the others early.
+    mean_v, end_v = source_v + net.mean_ohm * thermal_a, source_v + net.end_ohm * thermal_a
+    spare_a = driven_a - net.input_siemens * end_v - net.leak_siemens * mean_v
+    kept_siemens = net.input_siemens * net.end_kept + net.leak_siemens * net.mean_kept
+    spare_a += net.input_siemens * net.input_v - kept_siemens * net.parallel_v
+    mean_ohm, end_ohm = net.series_ohm + net.mean_ohm, net.series_ohm + net.end_ohm
+    to_skin_a = spare_a * (1 / (1 + net.input_siemens * end_ohm + net.leak_siemens * mean_ohm))
+
+    mean_v += net.mean_kept * net.parallel_v + mean_ohm * to_skin_a
+    kept_v = net.end_kept * net.parallel_v
+    net.parallel_v = kept_v + net.end_ohm * thermal_a + net.end_ohm * to_skin_a
+    net.input_v = end_v + kept_v + end_ohm * to_skin_a
+    net.common_mode_v = common_v
+    return mean_v
+
+
+@inlined
+def _age(network: _Network, skin: _Skin, tick: int, movement: float) -> None:
+    """One beat of drift, movement and drying."""
+    decay = 1 / (_DRIFT_TIME_S * BEAT_HZ)
+    kick_v = skin.drift_rms_v * math.sqrt(2 * decay) * unit_noise(skin.drift_key, tick)
+    skin.drift_v += kick_v - decay * skin.drift_v
+    skin.movement = movement
+    skin.lagged_movement += (movement - skin.lagged_movement) / (_REPOLARISATION_S * BEAT_HZ)
+    if abs(skin.lagged_movement) < 1e-12:
+        skin.lagged_movement = 0.0  # left to decay, it would reach the slow subnormal range
+    log_scale = _dryness(skin, tick) + skin.log_impedance_per_movement * movement
+    if log_scale != network.log_scale:
+        _rebuild(network, skin, log_scale)
+    network.half_cell_v = _half_cell_v(skin)
+
+
+@inlined
+def _half_cell_v(skin: _Skin) -> float:
+    moved_v = skin.offset_v_per_movement * skin.lagged_movement
+    moved_v += skin.offset_v_per_movement_squared * skin.movement**2
+    return skin.offset_v + skin.drift_v + moved_v
+
+
+@inlined
+def _dryness(skin: _Skin, tick: int) -> float:
+    """The logarithm of the factor by which drying has raised the impedance."""
+    progress = min((tick - skin.drying_first_tick) / skin.drying_ticks, 1.0)
+    return skin.dryness_from + (skin.dryness_to - skin.dryness_from) * progress
+
+
+@kernel
+def _start_drying(skin: _Skin, tick: int, ticks: int, factor: float) -> None:
+    skin.dryness_from = _dryness(skin, tick)
+    skin.dryness_to = skin.dryness_from + math.log(factor)
+    skin.drying_first_tick = tick
+    skin.drying_ticks = ticks
+
+
+@kernel
+def _rebuild(network: _Network, skin: _Skin, log_scale: float) -> None:
+    """Work out the network for a contact whose wetted area has shrunk by exp(`log_scale`)."""
+    scale = math.exp(min(max(log_scale, -_MAX_LOG_SCALE), _MAX_LOG_SCALE))
+    series_ohm = skin.series_ohm * math.sqrt(scale)  # spreading resistance goes with the radius
+    parallel_ohm, parallel_f = skin.parallel_ohm * scale, skin.parallel_f / scale
+    network.earth_siemens = 0.0
+    if skin.lifted:
+        series_ohm, parallel_ohm, parallel_f = 0.0, _AIR_GAP_OHM, _AIR_GAP_F
+        network.earth_siemens = _LIFTED_TO_EARTH_F * _BODY_V_PER_COMMON_MODE_V / TICK_S
+
+    time_constant_s = parallel_ohm * parallel_f
+    decays = TICK_S / time_constant_s if time_constant_s else math.inf
+    charged = -math.expm1(-decays)
+    network.end_kept = 1 - charged
+    network.end_ohm = parallel_ohm * charged
+    network.mean_kept = charged / decays
+    # For a nearly pure capacitor, 1 − mean_kept would lose all its digits.
+    network.mean_ohm = parallel_ohm * (decays / 2 if decays < 1e-6 else 1 - network.mean_kept)
+
+    network.log_scale = log_scale
+    network.half_cell_v = _half_cell_v(skin)
+    network.series_ohm = series_ohm
+    network.parallel_ohm = parallel_ohm
+    network.series_noise_v = math.sqrt(4 * THERMAL_ENERGY_J * series_ohm) * ROOT_BANDWIDTH
+    parallel_siemens = 1 / parallel_ohm if parallel_ohm else 0.0
+    network.parallel_noise_a = math.sqrt(4 * THERMAL_ENERGY_J * parallel_siemens) * ROOT_BANDWIDTH

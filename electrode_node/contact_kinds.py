@@ -1,0 +1,71 @@
+"""Usual contacts, and how one site differs from the next."""
+
+import math
+from dataclasses import dataclass
+
+from headset_core.scenario.model import Scenario
+from headset_core.seeding import generator
+from headset_core.sites import place
+
+
+@dataclass(frozen=True)
+class _Kind:
+    series_ohm: float
+    parallel_ohm: float
+    parallel_nf: float
+    spread: float
+    """Between sites: the standard deviation of the logarithm of each of the three above."""
+    offset_rms_mv: float
+    drift_uv: float
+    movement_uv: float
+    """How far a movement of strength 1 shifts the offset."""
+
+
+# Given: wet 51 kΩ ∥ 47 nF (Xu 2016, 4.2.1), dry about 1 MΩ ∥ 10 nF, and in-ear about 100 kΩ at
+# 1 kHz (Pandey 2022). The rest is fitted to give realistic records.
+_KINDS = {
+    "dry": _Kind(1e3, 1e6, 10, spread=0.2, offset_rms_mv=20, drift_uv=100, movement_uv=200),
+    "wet": _Kind(200, 51e3, 47, spread=0.1, offset_rms_mv=3, drift_uv=15, movement_uv=30),
+    "in_ear": _Kind(50e3, 1e6, 2, spread=0.3, offset_rms_mv=20, drift_uv=100, movement_uv=200),
+    "short": _Kind(0, 0, 0, spread=0, offset_rms_mv=0, drift_uv=0, movement_uv=0),
+}
+_LOG_IMPEDANCE_PER_MOVEMENT = 0.15
+
+
+@dataclass(frozen=True)
+class ContactValues:
+    series_ohm: float
+    parallel_ohm: float
+    parallel_f: float
+    offset_v: float
+    drift_rms_v: float
+    log_impedance_per_movement: float
+    offset_v_per_movement: float
+    offset_v_per_movement_squared: float
+
+
+def draw_contact(scenario: Scenario, site: str) -> ContactValues:
+    """The contact at `site`: its kind's values, varied by seed, under the scenario's exact ones."""
+    exact = scenario.contact.at(site)
+    kind = _KINDS[exact.kind or scenario.contact.kind]
+    random = generator(scenario.seed, place(site), "contact")
+    # Bounded, so that no seed gives a default headset a contact that saturates it.
+    series, parallel, capacitance, offset, squared = random.standard_normal(5).clip(-2, 2)
+    movement_v = kind.movement_uv * 1e-6 * random.uniform(0.6, 1.4) * random.choice([-1, 1])
+
+    def pick(exact_value: float | None, drawn: float) -> float:
+        return drawn if exact_value is None else exact_value
+
+    def vary(typical: float, deviation: float) -> float:
+        return typical * math.exp(kind.spread * deviation)
+
+    return ContactValues(
+        series_ohm=pick(exact.series_ohm, vary(kind.series_ohm, series)),
+        parallel_ohm=pick(exact.parallel_ohm, vary(kind.parallel_ohm, parallel)),
+        parallel_f=pick(exact.parallel_nf, vary(kind.parallel_nf, capacitance)) * 1e-9,
+        offset_v=pick(exact.offset_mv, kind.offset_rms_mv * offset) * 1e-3,
+        drift_rms_v=pick(exact.drift_uv, kind.drift_uv) * 1e-6,
+        log_impedance_per_movement=_LOG_IMPEDANCE_PER_MOVEMENT * random.uniform(0.7, 1.3),
+        offset_v_per_movement=movement_v,
+        offset_v_per_movement_squared=0.15 * movement_v * squared,
+    )

@@ -1,0 +1,48 @@
+"""One electrode: a contact and the headset's chip behind it."""
+
+from pkgutil import resolve_name
+from typing import Protocol
+
+from electrode_node.contact import Contact
+from headset_core.arrays import Wires
+from headset_core.parameters import Overrides
+from headset_core.scenario.events import Event
+from headset_core.scenario.model import Scenario
+from headset_core.step import ElectrodeCall, ElectrodeReply
+from headset_core.timebase import Span
+
+
+class Chip(Protocol):
+    """An electrode chip. It learns its settings from its wires, never from the scenario."""
+
+    def __init__(self, contact: Contact, seed: int, site: str, overrides: Overrides) -> None: ...
+
+    @property
+    def supply_a(self) -> float: ...
+
+    def begin(self, span: Span, skin: Wires, control: Wires) -> Wires:
+        """Run up to the shared node, and return the contribution to it."""
+
+    def finish(self, shared: Wires) -> Wires:
+        """Run the rest of the block with the solved node, and return the output."""
+
+
+class Electrode:
+    """Made anew whenever the electrode powers on."""
+
+    def __init__(self, scenario: Scenario, site: str, overrides: Overrides) -> None:
+        chip: type[Chip] = resolve_name(scenario.datasheet.electrode_chip)
+        self._contact = Contact(scenario, site)
+        self._chip = chip(self._contact, scenario.seed, site, overrides)
+
+    def apply(self, event: Event) -> None:
+        self._contact.apply(event)
+
+    def step(self, call: ElectrodeCall) -> ElectrodeReply:
+        output = None if call.shared is None else self._chip.finish(call.shared)
+        contribution = None
+        if opening := call.opening:
+            for event in opening.events:
+                self.apply(event)
+            contribution = self._chip.begin(opening.span, opening.skin, opening.control)
+        return ElectrodeReply(output, contribution, self._chip.supply_a)

@@ -1,0 +1,1 @@
+"""What every node shares: the scenario, circuit blocks, wire codecs and the link. Internal."""

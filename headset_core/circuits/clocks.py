@@ -1,0 +1,27 @@
+"""Square waves divided down from the 32 kHz clock wire."""
+
+from headset_core.kernel import inlined
+from headset_core.timebase import TICK_HZ
+
+
+def period_ticks(frequency_hz: int) -> int:
+    """The divider for a frequency: a power of two, or 0 for a stopped clock."""
+    return TICK_HZ // frequency_hz if frequency_hz else 0
+
+
+@inlined
+def square_wave(tick: int, period: int) -> float:
+    """+1 for the first half of each period and −1 for the second; +1 for a stopped clock."""
+    return -1.0 if tick & (period >> 1) else 1.0
+
+
+@inlined
+def in_phase_wave(tick: int, period: int) -> float:
+    """The sign of a cosine. Switched on at the start of a period, it leaves no net charge."""
+    return square_wave(tick + (period >> 2), period)
+
+
+@inlined
+def quadrature_wave(tick: int, period: int) -> float:
+    """A quarter period ahead of `in_phase_wave`, so that a capacitor reads negative."""
+    return -square_wave(tick, period)

@@ -1,0 +1,99 @@
+"""A non-inverting amplifier with capacitive feedback and a DC servo (Xu 2016, figure 4.5).
+
+                 input ──▶ + ╲
+                              ▷──┬──▶ output
+    foot ──┤C1├──┬───────▶ − ╱   │
+                 ├─────┤C2├──────┤
+                 └──Rs──◁ servo ─┘
+
+Voltages are about mid-supply. The stage's memory is the charge on its summing node, which only
+Rs and noise can change. So saturation, and the slow way back from it, need no code of their own.
+"""
+
+import numpy as np
+
+from headset_core.arrays import Floats
+from headset_core.kernel import State, inlined, kernel
+from headset_core.timebase import BEAT_HZ, TICKS_PER_BEAT
+
+
+class FeedbackStage(State):
+    input_capacitance_f: float
+    feedback_capacitance_f: float
+    foot_capacitance_f: float
+    """From the foot of C1 to ground: the bottom plate and the wire."""
+    servo_resistance_ohm: float
+    servo_time_constant_s: float
+    servo_limit_v: float
+    input_limit_v: float
+    output_limit_v: float
+
+    summing_charge_c: float
+    summing_v: float
+    servo_integral_v: float
+    foot_sum_v: float
+    output_sum_v: float
+
+
+def stage_values(stage: FeedbackStage) -> Floats:
+    """A copy of the stage's fields, in order."""
+    return np.frombuffer(np.asarray(stage).tobytes(), np.float64)
+
+
+@inlined
+def clip(value: float, limit: float) -> float:
+    value = value if value < limit else limit
+    return value if value > -limit else -limit
+
+
+@inlined
+def amplify(stage: FeedbackStage, input_v: float, foot_v: float) -> float:
+    """The output that holds the summing node at the input, as far as the limits allow."""
+    if abs(input_v) > stage.input_limit_v:
+        return stage.output_limit_v if input_v > 0 else -stage.output_limit_v
+    surplus_c = stage.input_capacitance_f * (input_v - foot_v) - stage.summing_charge_c
+    return clip(input_v + surplus_c / stage.feedback_capacitance_f, stage.output_limit_v)
+
+
+@inlined
+def summing_node_v(stage: FeedbackStage, foot_v: float, output_v: float) -> float:
+    """Equal to the input until the output reaches a limit."""
+    coupled_c = stage.input_capacitance_f * foot_v + stage.feedback_capacitance_f * output_v
+    total_f = stage.input_capacitance_f + stage.feedback_capacitance_f
+    return (stage.summing_charge_c + coupled_c) / total_f
+
+
+@inlined
+def sense(stage: FeedbackStage, foot_v: float, output_v: float) -> None:
+    """Let the servo see one tick. It is so slow that it need act only once a beat."""
+    stage.foot_sum_v += foot_v
+    stage.output_sum_v += output_v
+
+
+@inlined
+def run_dc_servo(stage: FeedbackStage, noise_a: float) -> None:
+    """One beat of the non-inverting RC integrator, which drives the summing node through Rs."""
+    output_v = stage.output_sum_v / TICKS_PER_BEAT
+    stage.summing_v = summing_node_v(stage, stage.foot_sum_v / TICKS_PER_BEAT, output_v)
+    stage.foot_sum_v = stage.output_sum_v = 0.0
+    integral_v = stage.servo_integral_v + output_v / (stage.servo_time_constant_s * BEAT_HZ)
+    servo_v = clip(output_v + integral_v, stage.servo_limit_v)
+    stage.servo_integral_v = servo_v - output_v
+    current_a = (servo_v - stage.summing_v) / stage.servo_resistance_ohm + noise_a
+    stage.summing_charge_c += current_a / BEAT_HZ
+
+
+@kernel
+def settle_stage(stage: FeedbackStage, input_v: float) -> None:
+    """Jump to the DC operating point for a steady input."""
+    total_f = stage.input_capacitance_f + stage.feedback_capacitance_f
+    stage.summing_charge_c = total_f * input_v
+    stage.servo_integral_v = stage.summing_v = input_v
+    stage.foot_sum_v = stage.output_sum_v = 0.0
+
+
+@kernel
+def switch_feedback_capacitor(stage: FeedbackStage, capacitance_f: float) -> None:
+    """Change gain. The spare capacitors wait at the summing node's voltage, so its DC holds."""
+    stage.summing_charge_c += (capacitance_f - stage.feedback_capacitance_f) * stage.summing_v
+    stage.feedback_capacitance_f = capacitance_f

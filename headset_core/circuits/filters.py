@@ -1,0 +1,53 @@
+"""Banks of analog low-pass stages, integrated by the trapezoidal rule.
+
+Their memory stands for capacitor voltages, so retuning one while it runs makes no jump.
+"""
+
+import math
+
+from headset_core.kernel import Lanes, State, assign, inlined
+from headset_core.timebase import TICK_S
+
+
+class SinglePoles(State):
+    share: Lanes
+    memory_v: Lanes
+
+
+class SallenKeys(State):
+    """Unity-gain, second-order stages."""
+
+    integrator_gain: Lanes
+    loop_scale: Lanes
+    first_v: Lanes
+    second_v: Lanes
+
+
+def tune_single_poles(bank: SinglePoles, corner_hz: float) -> None:
+    gain = math.tan(math.pi * corner_hz * TICK_S)
+    assign(bank, share=gain / (1 + gain))
+
+
+def tune_sallen_keys(bank: SallenKeys, pole_rad_per_s: complex) -> None:
+    """Place each stage's poles at `pole_rad_per_s` and its conjugate."""
+    gain = math.tan(abs(pole_rad_per_s) * TICK_S / 2)
+    inverse_q = -2 * pole_rad_per_s.real / abs(pole_rad_per_s)
+    assign(bank, integrator_gain=gain, loop_scale=1 / (1 + gain * (gain + inverse_q)))
+
+
+@inlined
+def single_pole(bank: SinglePoles, lane: int, input_v: float) -> float:
+    memory_v: float = bank.memory_v[lane]
+    change_v: float = bank.share[lane] * (input_v - memory_v)
+    bank.memory_v[lane] = memory_v + 2 * change_v
+    return memory_v + change_v
+
+
+@inlined
+def sallen_key(bank: SallenKeys, lane: int, input_v: float) -> float:
+    gain, first_v, second_v = bank.integrator_gain[lane], bank.first_v[lane], bank.second_v[lane]
+    band_v = bank.loop_scale[lane] * (first_v + gain * (input_v - second_v))
+    output_v: float = second_v + gain * band_v
+    bank.first_v[lane] = 2 * band_v - first_v
+    bank.second_v[lane] = 2 * output_v - second_v
+    return output_v

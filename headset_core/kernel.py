@@ -1,0 +1,106 @@
+"""Numba for per-tick loops: two decorators, and named state for them to work on.
+
+`fastmath` stays off. It would let the compiler reorder sums, and results would then depend on
+where a block is cut.
+"""
+
+import functools
+import hashlib
+import os
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Annotated, Any, TypeVar, cast, get_args, get_origin, get_type_hints
+
+import numba
+import numpy as np
+import platformdirs
+
+from headset_core.arrays import Floats
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# A state field with one value for each of eight like circuits. A loop over lanes compiles to
+# vector instructions if every field that it touches is Lanes and its count is not a constant.
+LANES = 8
+Lanes = Annotated[Floats, "lanes"]
+
+_SCALARS = {float: np.float64, int: np.int64, bool: np.bool_}
+
+KERNELS: list[Any] = []
+
+
+@functools.cache
+def _cache_folder() -> str:
+    # Numba misses a change in a function that is called from another file. All such functions
+    # are in `circuits`, so that package's text picks the folder.
+    sources = sorted((Path(__file__).parent / "circuits").glob("*.py"))
+    digest = hashlib.blake2b(b"".join(path.read_bytes() for path in sources), digest_size=6)
+    root = os.environ.get("EEGTWIN_CACHE_DIR") or platformdirs.user_cache_dir("eegtwin")
+    return str(Path(root, digest.hexdigest()))
+
+
+def kernel(function: Function) -> Function:
+    """Compile a loop that Python calls, and keep the machine code on disk."""
+    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _cache_folder()
+    try:
+        KERNELS.append(numba.njit(cache=True, error_model="numpy")(function))
+    finally:
+        numba.config.CACHE_DIR = users_folder
+    return cast(Function, KERNELS[-1])
+
+
+def inlined(function: Function) -> Function:
+    """Compile a part of a kernel into the loop that calls it."""
+    return cast(Function, numba.njit(forceinline=True, error_model="numpy")(function))
+
+
+class State:
+    """Declares a block's values and memory as annotated fields: float, int, bool, Lanes or a State.
+
+    The class only names the fields. An instance is a NumPy record, which kernels change in place.
+    """
+
+
+AnyState = TypeVar("AnyState", bound=State)
+
+
+@functools.cache
+def state_dtype(state: type) -> np.dtype[Any]:
+    plain: dict[object, Any] = {**_SCALARS, Lanes: (np.float64, (LANES,))}
+    fields = get_type_hints(state, include_extras=True).items()
+    return np.dtype([(name, plain.get(kind) or state_dtype(kind)) for name, kind in fields], True)
+
+
+def new_states(state: type[AnyState], count: int) -> Sequence[AnyState]:
+    """`count` zeroed records in one array."""
+    records = np.zeros(count, np.dtype((np.record, state_dtype(state))))
+    return cast(Sequence[AnyState], records)
+
+
+def new_state(state: type[AnyState], **values: float) -> AnyState:
+    record = new_states(state, 1)[0]
+    assign(record, **values)
+    return record
+
+
+def assign(record: State, **values: float) -> None:
+    for name, value in values.items():
+        cast(np.void, record)[name] = value
+
+
+def load_kernels() -> None:
+    """Compile or load every kernel imported so far, so that none stalls a running step."""
+    for compiled in KERNELS:
+        hints = get_type_hints(compiled.py_func, include_extras=True)
+        del hints["return"]
+        compiled.compile(tuple(numba.typeof(_example(hint)) for hint in hints.values()))
+
+
+def _example(hint: Any) -> object:
+    if hint in _SCALARS:
+        return hint()
+    if get_origin(hint) is Sequence:
+        return new_states(get_args(hint)[0], 1)
+    if get_origin(hint) is Annotated:
+        return np.zeros((2, 2))  # Matrix
+    return new_state(hint) if isinstance(hint, type) and issubclass(hint, State) else np.zeros(1)

@@ -1,0 +1,1 @@
+"""The scenario: everything that decides a run."""

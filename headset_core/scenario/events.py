@@ -1,0 +1,206 @@
+"""Things that happen during a run, whether a scenario scripts them or a client injects them."""
+
+import unicodedata
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, field_validator
+
+from headset_core.errors import InputError, quoted, suggest
+from headset_core.scenario.fields import KeyProblem, Site, Table
+from headset_core.timebase import to_ticks
+
+MAX_RUN_S = 10 * 365 * 86_400
+
+Duration = Annotated[float, Field(ge=0.001, le=86_400, description="How long it lasts")]
+MainsFrequency = Annotated[float, Field(ge=10, le=400)]
+CommonMode = Annotated[float, Field(ge=0, le=1000)]
+
+
+class Event(Table):
+    kind: str
+    at_s: float = Field(default=0.0, ge=0, le=MAX_RUN_S)
+
+    @property
+    def tick(self) -> int:
+        return to_ticks(self.at_s)
+
+    @property
+    def label(self) -> str:
+        """The text of the event's marker."""
+        return self.kind
+
+
+class SiteEvent(Event):
+    site: Site | None = Field(default=None, description="One electrode; all of them if left out")
+
+    @property
+    def label(self) -> str:
+        return f"{self.kind} {self.site}" if self.site else self.kind
+
+
+class ContactEvent(SiteEvent):
+    """An event that the contact at an electrode acts on."""
+
+
+class SubjectEvent(Event):
+    """An event that the subject acts on."""
+
+
+class LeadOff(ContactEvent):
+    """The electrode lifts off the skin."""
+
+    kind: Literal["lead_off"] = "lead_off"
+    site: Site = Field(description="The electrode")
+
+
+class LeadOn(ContactEvent):
+    """The electrode touches the skin again."""
+
+    kind: Literal["lead_on"] = "lead_on"
+    site: Site = Field(description="The electrode")
+
+
+class OffsetStep(ContactEvent):
+    """The contact's half-cell potential jumps, and stays there."""
+
+    kind: Literal["offset_step"] = "offset_step"
+    site: Site = Field(description="The electrode")
+    offset_mv: float = Field(ge=-1000, le=1000, description="Added to the present offset")
+
+
+class GelDrying(ContactEvent):
+    """The contact's impedance rises steadily, and stays there."""
+
+    kind: Literal["gel_drying"] = "gel_drying"
+    duration_s: Duration = 60.0
+    factor: float = Field(default=10.0, ge=0.001, le=1000, description="Below 1 wets it again")
+
+
+class Motion(SiteEvent, SubjectEvent):
+    """Movement rocks the electrode, which changes its impedance and its offset."""
+
+    kind: Literal["motion"] = "motion"
+    duration_s: Duration = 2.0
+    frequency_hz: float = Field(default=2.0, ge=0.1, le=30, description="The pace")
+    strength: float = Field(default=1.0, ge=0, le=10, description="1 is a brisk walk")
+
+
+class CableVibration(SiteEvent, SubjectEvent):
+    """A shaken cable pushes charge into its signal wire."""
+
+    kind: Literal["cable_vibration"] = "cable_vibration"
+    duration_s: Duration = 2.0
+    frequency_hz: float = Field(default=10.0, ge=0.1, le=500, description="Of the shaking")
+    current_na: float = Field(default=0.2, ge=0, le=10_000, description="Peak current")
+
+
+class MainsChange(SubjectEvent):
+    """The mains changes frequency or strength. A key left out keeps its value."""
+
+    kind: Literal["mains_change"] = "mains_change"
+    frequency_hz: MainsFrequency | None = Field(default=None, description="The fundamental")
+    common_mode_mv: CommonMode | None = Field(default=None, description="Peak, on the body")
+
+
+class EyesOpen(SubjectEvent):
+    """The eyes open: alpha falls and blinking resumes."""
+
+    kind: Literal["eyes_open"] = "eyes_open"
+
+
+class EyesClosed(SubjectEvent):
+    """The eyes close: alpha rises and blinking stops."""
+
+    kind: Literal["eyes_closed"] = "eyes_closed"
+
+
+class Blink(SubjectEvent):
+    """One blink."""
+
+    kind: Literal["blink"] = "blink"
+    amplitude_uv: float = Field(default=150.0, ge=0, le=2000, description="Peak, at Fp1 and Fp2")
+
+
+class JawClench(SubjectEvent):
+    """A burst of muscle activity from both temples."""
+
+    kind: Literal["jaw_clench"] = "jaw_clench"
+    duration_s: Duration = 1.0
+    amplitude_uv: float = Field(default=60.0, ge=0, le=2000, description="RMS, over the muscle")
+
+
+class ClockError(SubjectEvent):
+    """The device's clock runs off true time from here on."""
+
+    kind: Literal["clock_error"] = "clock_error"
+    ppm: float = Field(ge=-50_000, le=50_000, description="Positive is fast")
+
+
+class PacketLoss(Event):
+    """The radio drops packets of 10 ms."""
+
+    kind: Literal["packet_loss"] = "packet_loss"
+    duration_s: Duration = 0.1
+    probability: float = Field(default=1.0, ge=0, le=1, description="For each packet")
+
+
+class Mark(Event):
+    """A marker of your own. It changes no sample."""
+
+    kind: Literal["marker"] = "marker"
+    text: str = Field(
+        min_length=1, max_length=200, coerce_numbers_to_str=True, description="One line of text"
+    )
+
+    @field_validator("text")
+    @classmethod
+    def _one_line(cls, text: str) -> str:
+        # EDF+ separates annotations with control characters.
+        if any(unicodedata.category(character) in ("Cc", "Cs", "Zl", "Zp") for character in text):
+            raise ValueError(f"{quoted(text)} is refused: it holds a line break or control code")
+        return text
+
+    @property
+    def label(self) -> str:
+        return self.text
+
+
+class SettingChange(Event):
+    """Chip settings change."""
+
+    kind: Literal["set"] = "set"
+    settings: dict[str, Any] = Field(min_length=1, description="Keys and values as in [chip]")
+
+    @property
+    def label(self) -> str:
+        return " ".join(["set", *(f"{k}={quoted(v)}" for k, v in sorted(self.settings.items()))])
+
+
+EVENT_KINDS: dict[str, type[Event]] = {
+    event.model_fields["kind"].default: event
+    for event in (
+        *(LeadOff, LeadOn, OffsetStep, GelDrying, Motion, CableVibration, MainsChange),
+        *(EyesOpen, EyesClosed, Blink, JawClench, ClockError, PacketLoss, Mark, SettingChange),
+    )
+}
+
+
+def event_class(data: object) -> type[Event]:
+    """The class that checks `data`, picked by its `kind`."""
+    if not isinstance(data, Mapping):
+        raise ValueError(f"{quoted(data)} is refused: an event is a table")
+    if "kind" not in data:
+        raise KeyProblem("kind", f"this key is required; {suggest('', EVENT_KINDS)}")
+    kind = str(data["kind"])
+    if kind not in EVENT_KINDS:
+        raise KeyProblem("kind", f"unknown event {quoted(kind)}; {suggest(kind, EVENT_KINDS)}")
+    return EVENT_KINDS[kind]
+
+
+def parse_event(data: object) -> Event:
+    try:
+        kind = event_class(data)
+    except ValueError as problem:
+        raise InputError(str(problem)) from None
+    return kind.parse(data)

@@ -1,0 +1,101 @@
+"""Scenarios to and from TOML, and `--set` overrides."""
+
+import codecs
+import copy
+import os
+import tomllib
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from headset_core.errors import InputError, quoted
+from headset_core.scenario.model import Scenario
+
+MAX_FILE_BYTES = 32 * 2**20
+
+ScenarioSource = Scenario | Mapping[str, Any] | str | os.PathLike[str] | None
+
+
+def load(source: ScenarioSource, overrides: Iterable[str] = ()) -> Scenario:
+    """A checked scenario from a file, a dict or nothing, with `dotted.key=VALUE` overrides."""
+    changes = [split_assignment(override) for override in overrides]
+    if isinstance(source, Scenario):
+        if not changes:
+            return source
+        data = to_dict(source)
+    elif isinstance(source, str | os.PathLike):
+        data = _read(Path(source))
+    elif source is None or isinstance(source, Mapping):
+        data = copy.deepcopy(dict(source or {}))
+    else:
+        raise InputError(f"a scenario is a path, a dict or a Scenario, not {quoted(source)}")
+    for dotted_key, text in changes:
+        _put(data, dotted_key, parse_value(text))
+    return Scenario.parse(data)
+
+
+def to_dict(scenario: Scenario) -> dict[str, Any]:
+    """Every key, defaults included, so that a later change of default leaves the run alone."""
+    return scenario.model_dump(mode="json", exclude_none=True)
+
+
+def to_toml(scenario: Scenario) -> str:
+    return tomli_w.dumps(to_dict(scenario))
+
+
+def split_assignment(assignment: str) -> tuple[str, str]:
+    key, equals, text = assignment.partition("=")
+    if not equals or not key.strip():
+        raise InputError(f"{quoted(assignment)} is refused: write it as KEY=VALUE")
+    return key.strip(), text
+
+
+def parse_value(text: str) -> Any:
+    """A TOML value; anything else is a string."""
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except (ValueError, RecursionError):
+        return text.strip()
+
+
+def _put(table: dict[str, Any], dotted_key: str, value: object) -> None:
+    *parents, last = dotted_key.split(".")
+    for name in parents:
+        # Sites come in any letter case, so contact.c3 must find [contact.C3].
+        name = next((key for key in table if str(key).lower() == name.lower()), name)
+        table = table.setdefault(name, {})
+        if not isinstance(table, dict):
+            raise InputError(f"{dotted_key}: {name} is not a table, so set it as a whole")
+    table[last] = value
+
+
+def _read(path: Path) -> dict[str, Any]:
+    try:
+        with path.open("rb") as file:
+            raw = file.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot read the scenario {path}: {error.strerror}") from None
+    if len(raw) > MAX_FILE_BYTES:
+        raise InputError(f"{path} is over {MAX_FILE_BYTES // 2**20} MiB, the limit for a scenario")
+    try:
+        text = raw.decode(_encoding(raw))
+    except UnicodeDecodeError as error:
+        line = raw.count(b"\n", 0, error.start) + 1
+        raise InputError(f"{path}, line {line}: not UTF-8 text; save the file as UTF-8") from None
+    try:
+        return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not valid TOML: {error}") from None
+
+
+def _encoding(raw: bytes) -> str:
+    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    # TOML starts with an ASCII character, so a zero byte beside it means UTF-16 with no mark.
+    if b"\0" in raw[:2]:
+        return "utf-16-be" if raw[0] == 0 else "utf-16-le"
+    return "utf-8-sig"

@@ -1,0 +1,165 @@
+"""The scenario as a whole, and the checks that span its tables."""
+
+from collections.abc import Mapping
+from typing import Annotated, Self
+
+from pydantic import (
+    BeforeValidator,
+    Field,
+    SerializeAsAny,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
+
+from headset_core import sites
+from headset_core.errors import InputError, quoted, suggest
+from headset_core.headsets import HEADSETS
+from headset_core.headsets.datasheet import ChipSettings, Datasheet
+from headset_core.scenario.events import Event, SettingChange, SiteEvent, event_class
+from headset_core.scenario.fields import KeyProblem, Site, Table
+from headset_core.scenario.tables import ContactTable, MainsTable, SubjectTable
+from headset_core.timebase import TICK_HZ
+
+FORMAT = 1
+MAX_EVENTS = 100_000
+
+
+def _as_its_kind(data: object) -> Event:
+    return data if isinstance(data, Event) else event_class(data).model_validate(data)
+
+
+AnyEvent = Annotated[SerializeAsAny[Event], BeforeValidator(_as_its_kind)]
+
+
+def _datasheet(checked_so_far: ValidationInfo) -> Datasheet:
+    # After an unknown headset, which is reported first, any datasheet serves.
+    return HEADSETS.get(checked_so_far.data.get("headset", ""), next(iter(HEADSETS.values())))
+
+
+class Scenario(Table):
+    """Everything that decides a run. The same scenario always gives the same samples."""
+
+    format: int = FORMAT
+    headset: str = "asp"
+    seed: int = Field(default=1, ge=0, lt=2**63)
+    sample_rate_hz: int = 1000
+    channels: tuple[Site, ...] = sites.DEFAULT_MONTAGE[:8]
+    reference: Site = "A1"
+    cold_start: bool = False
+    chip: SerializeAsAny[ChipSettings] = Field(default={}, validate_default=True)
+    subject: SubjectTable = Field(default_factory=SubjectTable)
+    mains: MainsTable = Field(default_factory=MainsTable)
+    contact: ContactTable = Field(default_factory=ContactTable)
+    events: tuple[AnyEvent, ...] = Field(default=(), max_length=MAX_EVENTS)
+
+    @property
+    def datasheet(self) -> Datasheet:
+        return HEADSETS[self.headset]
+
+    @property
+    def electrodes(self) -> tuple[str, ...]:
+        """The site of every electrode: the channels in order, then the reference."""
+        return (*self.channels, self.reference)
+
+    @property
+    def ticks_per_sample(self) -> int:
+        return TICK_HZ // self.sample_rate_hz
+
+    def electrode_at(self, site: str) -> int:
+        """The index in `electrodes` of the one worn at `site`, under either of its names."""
+        places = [sites.place(worn) for worn in self.electrodes]
+        if sites.place(site) not in places:
+            raise ValueError(f"no electrode is at {site}; use one of {', '.join(self.electrodes)}")
+        return places.index(sites.place(site))
+
+    def electrodes_in(self, event: SiteEvent) -> list[int]:
+        if event.site is None:
+            return list(range(len(self.electrodes)))
+        return [self.electrode_at(event.site)]
+
+    def check_event(self, event: Event) -> None:
+        """Raise InputError if `event` cannot happen to this headset."""
+        if isinstance(event, SettingChange):
+            self.chip.changed(event.settings)
+        elif isinstance(event, SiteEvent) and event.site:
+            try:
+                self.electrode_at(event.site)
+            except ValueError as problem:
+                raise InputError(f"site: {problem}") from None
+
+    @field_validator("format")
+    @classmethod
+    def _known_format(cls, version: int) -> int:
+        if version != FORMAT:
+            raise ValueError(f"{version} is refused: this release of eegtwin reads format {FORMAT}")
+        return version
+
+    @field_validator("headset")
+    @classmethod
+    def _known_headset(cls, name: str) -> str:
+        if name not in HEADSETS:
+            raise ValueError(f"unknown headset {quoted(name)}; {suggest(name, HEADSETS)}")
+        return name
+
+    @field_validator("sample_rate_hz")
+    @classmethod
+    def _offered_rate(cls, rate_hz: int, info: ValidationInfo) -> int:
+        offered = _datasheet(info).sample_rates_hz
+        if rate_hz not in offered:
+            raise ValueError(f"{rate_hz} is refused: it should be {' or '.join(map(str, offered))}")
+        return rate_hz
+
+    @field_validator("channels", mode="before")
+    @classmethod
+    def _count_or_sites(cls, channels: object, info: ValidationInfo) -> object:
+        if not isinstance(channels, int | list | tuple):
+            raise ValueError(
+                f'{quoted(channels)} is refused: give a count, or a list such as ["C3", "C4"]'
+            )
+        sheet = _datasheet(info)
+        count = channels if isinstance(channels, int) else len(channels)
+        if not 1 <= count <= sheet.max_channels:
+            raise ValueError(
+                f"{count} channels are refused: {sheet.name} has 1 to {sheet.max_channels}"
+            )
+        return sites.DEFAULT_MONTAGE[:count] if isinstance(channels, int) else channels
+
+    @field_validator("chip", mode="before")
+    @classmethod
+    def _this_headsets_settings(cls, chip: object, info: ValidationInfo) -> ChipSettings:
+        return _datasheet(info).settings.model_validate(chip)
+
+    @model_validator(mode="after")
+    def _each_site_once(self) -> Self:
+        seen: dict[str, str] = {}
+        for index, site in enumerate(self.electrodes):
+            if earlier := seen.get(sites.place(site)):
+                alias = "" if earlier == site else f", as {earlier}"
+                if index == len(self.channels):
+                    raise KeyProblem("reference", f"{site} is also a channel{alias}")
+                raise KeyProblem("channels", f"{site} is repeated{alias}")
+            seen[sites.place(site)] = site
+        return self
+
+    @model_validator(mode="after")
+    def _only_worn_sites(self) -> Self:
+        named: Mapping[str, str] = {
+            **{f"subject.tones[{i}].site": tone.site for i, tone in enumerate(self.subject.tones)},
+            **{f"contact.{site}": site for site in self.contact.by_site},
+        }
+        for key, site in named.items():
+            try:
+                self.electrode_at(site)
+            except ValueError as problem:
+                raise KeyProblem(key, str(problem)) from None
+        return self
+
+    @model_validator(mode="after")
+    def _possible_events(self) -> Self:
+        for index, event in enumerate(self.events):
+            try:
+                self.check_event(event)
+            except InputError as problem:
+                raise KeyProblem(f"events[{index}]", str(problem)) from None
+        return self

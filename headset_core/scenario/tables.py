@@ -1,0 +1,87 @@
+"""The scenario's [subject], [mains] and [contact] tables."""
+
+from collections.abc import Mapping
+from typing import Literal
+
+from pydantic import ConfigDict, Field, model_validator
+
+from headset_core import sites
+from headset_core.errors import nearest
+from headset_core.scenario.events import CommonMode, MainsFrequency
+from headset_core.scenario.fields import KeyProblem, Site, Table
+
+ContactKind = Literal["dry", "wet", "in_ear", "short"]
+
+
+class Tone(Table):
+    site: Site
+    frequency_hz: float = Field(default=10.0, gt=0, le=8000)
+    amplitude_uv: float = Field(default=50.0, ge=0, le=1e6)
+
+
+class SubjectTable(Table):
+    source: Literal["synthetic", "silence"] = "synthetic"
+    eyes: Literal["open", "closed"] = "open"
+    blinks_per_min: float = Field(default=12.0, ge=0, le=60)
+    heart_rate_bpm: float = Field(default=66.0, ge=0, le=220)
+    tones: tuple[Tone, ...] = Field(default=(), max_length=1000)
+
+
+class MainsTable(Table):
+    frequency_hz: MainsFrequency = 50.0
+    # 230 V through 3 pF, with 300 pF to earth, lifts the body by 3.2 V (Metting van Rijn 1990).
+    # A headset with 15 pF to earth then draws 15 nA through a dry bias electrode: about 5 mV.
+    common_mode_mv: CommonMode = 5.0
+
+
+class SiteContact(Table):
+    """Exact values for one site. A key left out comes from the contact's kind, by seed."""
+
+    kind: ContactKind | None = None
+    series_ohm: float | None = Field(default=None, ge=0, le=1e9)
+    parallel_ohm: float | None = Field(default=None, ge=0, le=1e15)
+    parallel_nf: float | None = Field(default=None, ge=0, le=1e6)
+    offset_mv: float | None = Field(default=None, ge=-1000, le=1000)
+    drift_uv: float | None = Field(default=None, ge=0, le=1e5)
+
+
+class ContactTable(Table):
+    """Every key but `kind` is a site."""
+
+    model_config = ConfigDict(extra="allow")
+    __pydantic_extra__: dict[str, SiteContact]
+
+    kind: ContactKind = "dry"
+
+    @model_validator(mode="before")
+    @classmethod
+    def _spell_sites(cls, data: object) -> object:
+        if not isinstance(data, Mapping):
+            return data
+        spelt: dict[str, object] = {}
+        for key, value in data.items():
+            name = key if key == "kind" else _spell_site_key(str(key))
+            if sites.place(name) in map(sites.place, spelt):
+                raise KeyProblem(key, f"{name} is given twice")
+            spelt[name] = value
+        return spelt
+
+    @property
+    def by_site(self) -> dict[str, SiteContact]:
+        return self.__pydantic_extra__
+
+    def at(self, site: str) -> SiteContact:
+        by_place = {sites.place(name): contact for name, contact in self.by_site.items()}
+        return by_place.get(sites.place(site), SiteContact())
+
+
+def _spell_site_key(key: str) -> str:
+    try:
+        return sites.spell(key)
+    except ValueError as problem:
+        meant = nearest(key, SiteContact.model_fields)
+        if meant == "kind":
+            raise KeyProblem(key, "unknown key; did you mean kind?") from None
+        if meant:
+            raise KeyProblem(key, f"{meant} belongs under a site, as in [contact.C3]") from None
+        raise KeyProblem(key, str(problem)) from None

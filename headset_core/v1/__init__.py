@@ -1,0 +1,1 @@
+"""Stubs generated from proto/eegtwin/v1 by `make proto`."""

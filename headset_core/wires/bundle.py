@@ -1,0 +1,35 @@
+"""The shape of the signals on a bundle of wires, so that a node can check what it is sent."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from headset_core.timebase import TICKS_PER_BEAT, Span
+
+
+def each_tick(span: Span) -> int:
+    return span.ticks
+
+
+def each_beat(span: Span) -> int:
+    return len(span.every(TICKS_PER_BEAT))
+
+
+@dataclass(frozen=True)
+class Wire:
+    dtype: type[np.generic] = np.float64
+    length: Callable[[Span], int] = each_tick
+    optional: bool = False
+    """Left out of a block in which it stays at zero."""
+
+
+Bundle = Mapping[str, Wire]
+
+# From the subject to one electrode. It is the same for every headset.
+SKIN: Bundle = {
+    "scalp_v": Wire(),
+    "common_mode_v": Wire(),
+    "movement": Wire(length=each_beat, optional=True),
+    "cable_current_a": Wire(optional=True),
+}

@@ -1,0 +1,1 @@
+"""The person who wears the headset, the room, and their process. Internal."""

@@ -1,0 +1,52 @@
+"""EEG from dipoles in the head: a 1/f background all over the cortex, and occipital alpha.
+
+Sources are placed by seed alone, so a site's EEG is the same whichever other sites are worn.
+"""
+
+import numpy as np
+
+from headset_core import sites
+from headset_core.arrays import Floats
+from headset_core.seeding import generator
+from subject_node.head import scalp_potential
+from subject_node.rhythms import Rhythm, band, power_law
+
+# Usual adult values, as RMS against the left ear.
+_BACKGROUND_UV = 13.0  # at Cz
+_BACKGROUND_EXPONENT = 1.3
+ALPHA_EYES_OPEN_UV = 4.0  # at Oz
+ALPHA_EYES_CLOSED_UV = 22.0
+
+_CORTEX_SOURCES = 64
+_CORTEX_RADIUS = 0.72
+_ALPHA_RADIUS = 0.55
+_ALPHA_DIRECTIONS_DEG = ((68, 160), (68, -160), (72, 180), (45, 180))
+
+
+def background(seed: int, electrodes: Floats) -> Rhythm:
+    """In microvolts."""
+    index = np.arange(_CORTEX_SOURCES)
+    # A golden-angle spiral covers the cap evenly, down to just below the ears' level.
+    from_vertex_deg = np.degrees(np.arccos(1 - 1.1 * (index + 0.5) / _CORTEX_SOURCES))
+    outward = np.array(list(map(sites.direction, from_vertex_deg, 137.508 * index)))
+    folding = 0.5 * generator(seed, "subject", "cortex").standard_normal(outward.shape)
+    moments = outward + folding
+    moments /= np.linalg.norm(moments, axis=1, keepdims=True)
+    gains = _gains(electrodes, _CORTEX_RADIUS * outward, moments, unit_at="Cz")
+    return Rhythm(seed, "background", power_law(_BACKGROUND_EXPONENT, 0.5), _BACKGROUND_UV * gains)
+
+
+def alpha(seed: int, electrodes: Floats) -> Rhythm:
+    """Of unit RMS at Oz. Its narrow band makes it wax and wane."""
+    peak_hz = generator(seed, "subject", "alpha peak").uniform(9.5, 10.5)
+    outward = np.array([sites.direction(*angles) for angles in _ALPHA_DIRECTIONS_DEG])
+    gains = _gains(electrodes, _ALPHA_RADIUS * outward, outward, unit_at="Oz")
+    return Rhythm(seed, "alpha", band(peak_hz - 0.7, peak_hz + 0.7), gains)
+
+
+def _gains(electrodes: Floats, locations: Floats, moments: Floats, unit_at: str) -> Floats:
+    """Electrodes × sources, scaled so that all the sources together give RMS 1 at one site."""
+    points = np.vstack([electrodes, sites.position(unit_at), sites.position("A1")])
+    dipoles = zip(locations, moments, strict=True)
+    gains = np.column_stack([scalp_potential(points, *dipole) for dipole in dipoles])
+    return gains[:-2] / float(np.sqrt(np.square(gains[-2] - gains[-1]).sum()))

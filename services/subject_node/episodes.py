@@ -1,0 +1,39 @@
+"""Events that last a while."""
+
+from collections.abc import Iterator
+from typing import Generic, TypeVar
+
+import numpy as np
+
+from headset_core.arrays import Floats
+from headset_core.scenario.events import Event
+from headset_core.timebase import TICK_S
+
+AnyEvent = TypeVar("AnyEvent", bound=Event)
+
+_RAMP_S = 0.1
+
+
+class Episodes(Generic[AnyEvent]):
+    """The events of one kind that are still going on."""
+
+    def __init__(self) -> None:
+        self._running: list[tuple[AnyEvent, float]] = []
+
+    def start(self, event: AnyEvent, duration_s: float) -> None:
+        self._running.append((event, duration_s))
+
+    def during(self, ticks: Floats) -> Iterator[tuple[AnyEvent, Floats]]:
+        """Each running event, with the seconds since its start at each of `ticks`."""
+        if not (self._running and len(ticks)):
+            return
+        self._running = [(e, s) for e, s in self._running if (ticks[0] - e.tick) * TICK_S <= s]
+        for event, _ in self._running:
+            yield event, (ticks - event.tick) * TICK_S
+
+
+def swell(since_start_s: Floats, duration_s: float) -> Floats:
+    """An envelope that eases from 0 to 1 and back, and is exactly 0 outside the episode."""
+    from_edge_s = np.minimum(since_start_s, duration_s - since_start_s)
+    rise = np.clip(from_edge_s / min(_RAMP_S, duration_s / 2), 0, 1)
+    return rise * rise * (3 - 2 * rise)

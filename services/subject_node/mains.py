@@ -1,0 +1,84 @@
+"""The mains, as a common-mode voltage on the body."""
+
+import math
+
+import numpy as np
+
+from headset_core.arrays import Floats
+from headset_core.kernel import State, inlined, kernel, new_state
+from headset_core.scenario.events import MainsChange
+from headset_core.scenario.tables import MainsTable
+from headset_core.seeding import generator
+
+# Fitted to a usual supply: odd harmonics against the fundamental, and a slow wander.
+_THIRD, _FIFTH, _SEVENTH = 0.04, 0.06, 0.03
+_WANDER_HZ = 0.015
+_SLOW_WANDER_S, _FAST_WANDER_S = 171.0, 37.0
+
+
+class _Grid(State):
+    frequency_hz: float
+    peak_v: float
+    since_s: float
+    turns_then: float
+    slow_phase: float
+    fast_phase: float
+
+
+class Mains:
+    def __init__(self, seed: int, table: MainsTable) -> None:
+        turns, slow, fast = generator(seed, "mains").random(3)
+        self._grid = new_state(
+            _Grid,
+            frequency_hz=table.frequency_hz,
+            peak_v=table.common_mode_mv * 1e-3,
+            turns_then=turns,
+            slow_phase=math.tau * slow,
+            fast_phase=math.tau * fast,
+        )
+
+    def change(self, event: MainsChange, world_time_s: float) -> None:
+        grid = self._grid
+        if event.frequency_hz is not None:
+            grid.turns_then += grid.frequency_hz * (world_time_s - grid.since_s)
+            grid.since_s, grid.frequency_hz = world_time_s, event.frequency_hz
+        if event.common_mode_mv is not None:
+            grid.peak_v = event.common_mode_mv * 1e-3
+
+    def common_mode_v(self, world_time_s: Floats) -> Floats:
+        return _waveform(self._grid, world_time_s)
+
+
+@kernel
+def _waveform(grid: _Grid, time_s: Floats) -> Floats:
+    voltage_v = np.zeros(len(time_s))
+    if grid.peak_v == 0:
+        return voltage_v
+    knot_s, wander, wander_slope = math.nan, 0.0, 0.0
+    for index in range(len(time_s)):
+        # The wander is slow enough to be drawn as straight lines, eight to the second.
+        if math.floor(8 * time_s[index]) / 8 != knot_s:
+            knot_s = math.floor(8 * time_s[index]) / 8
+            wander = _wander_turns(grid, knot_s)
+            wander_slope = 8 * (_wander_turns(grid, knot_s + 1 / 8) - wander)
+        turns = grid.turns_then + grid.frequency_hz * (time_s[index] - grid.since_s)
+        turns += wander + wander_slope * (time_s[index] - knot_s)
+        voltage_v[index] = grid.peak_v * _with_harmonics(math.sin(math.tau * (turns % 1)))
+    return voltage_v
+
+
+@inlined
+def _wander_turns(grid: _Grid, time_s: float) -> float:
+    slow = _SLOW_WANDER_S * math.sin(math.tau * time_s / _SLOW_WANDER_S + grid.slow_phase)
+    fast = _FAST_WANDER_S * math.sin(math.tau * time_s / _FAST_WANDER_S + grid.fast_phase)
+    return _WANDER_HZ / math.tau * (slow + fast)
+
+
+@inlined
+def _with_harmonics(first: float) -> float:
+    """sin((n + 2)x) = 2 cos(2x) sin(nx) − sin((n − 2)x), which spares three calls of sin."""
+    twice_cosine = 2 - 4 * first * first
+    third = twice_cosine * first + first
+    fifth = twice_cosine * third - first
+    seventh = twice_cosine * fifth - third
+    return first + _THIRD * third + _FIFTH * fifth + _SEVENTH * seventh

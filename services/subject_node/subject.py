@@ -1,0 +1,78 @@
+"""The subject: for each span, what lies under every electrode, and the truth."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from headset_core.arrays import Matrix, Wires
+from headset_core.kernel import kernel
+from headset_core.scenario.events import ClockError, Event, MainsChange
+from headset_core.scenario.model import Scenario
+from headset_core.step import Scene
+from headset_core.timebase import TICKS_PER_BEAT, Span, WorldClock
+from subject_node.mains import Mains
+from subject_node.movement import Movement
+from subject_node.physiology import Physiology
+
+_SPLINE_BEATS = 4
+
+
+class Subject:
+    def __init__(self, scenario: Scenario) -> None:
+        self._ticks_per_sample = scenario.ticks_per_sample
+        self._world = WorldClock()
+        self._physiology = Physiology(scenario)
+        self._mains = Mains(scenario.seed, scenario.mains)
+        self._movement = Movement(scenario)
+        self._tones = [(scenario.electrode_at(tone.site), tone) for tone in scenario.subject.tones]
+        self._recent_uv = np.zeros((len(scenario.electrodes), _SPLINE_BEATS))
+
+    def observe(self, span: Span, events: Sequence[Event]) -> Scene:
+        """Act on `events`, which are due by the start of `span`, and then run through it."""
+        for event in events:
+            self._apply(event)
+        new_uv = self._physiology.scalp_uv(span.every(TICKS_PER_BEAT))
+        beats_uv = np.hstack([self._recent_uv, new_uv])
+        self._recent_uv = beats_uv[:, -_SPLINE_BEATS:]
+        scalp_v = _between_beats(np.ascontiguousarray(beats_uv * 1e-6), span.first_tick, span.ticks)
+
+        time_s = self._world.seconds_in(span)
+        for index, tone in self._tones:
+            turns = tone.frequency_hz * time_s % 1
+            scalp_v[index] += tone.amplitude_uv * 1e-6 * np.sin(2 * np.pi * turns)
+        common_mode_v = self._mains.common_mode_v(time_s)
+        skins: list[Wires] = [{"scalp_v": row, "common_mode_v": common_mode_v} for row in scalp_v]
+        self._movement.add_to(skins, span)
+
+        sampled_v = scalp_v[:, span.offsets(self._ticks_per_sample)]
+        return Scene(skins, truth_uv=(sampled_v[:-1] - sampled_v[-1]) * 1e6)
+
+    def _apply(self, event: Event) -> None:
+        match event:
+            case ClockError():
+                self._world.set_error(event.ppm, event.tick)
+            case MainsChange():
+                self._mains.change(event, self._world.seconds_at(event.tick))
+        self._physiology.apply(event)
+        self._movement.apply(event)
+
+
+@kernel
+def _between_beats(beats: Matrix, first_tick: int, ticks: int) -> Matrix:
+    """A Catmull-Rom spline through the latest four beats, so that it needs nothing from the future.
+
+    `beats` starts with the four that came before `first_tick`.
+    """
+    smooth = np.empty((len(beats), ticks))
+    phase = first_tick % TICKS_PER_BEAT
+    for row in range(len(beats)):
+        oldest, index = (0, -phase) if phase else (1, 0)
+        while index < ticks:
+            a, b = beats[row, oldest], beats[row, oldest + 1]
+            c, d = beats[row, oldest + 2], beats[row, oldest + 3]
+            slope, bend, twist = (c - a) / 2, a - 2.5 * b + 2 * c - d / 2, (d - a) / 2 + 1.5 * (b - c)
+            for step in range(max(0, -index), min(TICKS_PER_BEAT, ticks - index)):
+                x = step / TICKS_PER_BEAT
+                smooth[row, index + step] = b + x * (slope + x * (bend + x * twist))
+            oldest, index = oldest + 1, index + TICKS_PER_BEAT
+    return smooth
