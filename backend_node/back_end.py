@@ -20,7 +20,7 @@ class BackEnd(Protocol):
     def __init__(self, scenario: Scenario, overrides: Overrides) -> None: ...
 
     def program(self, settings: ChipSettings, tick: int) -> int:
-        """Start sending `settings` to the electrodes, and return the tick where they take effect."""
+        """Start sending `settings` to the electrodes, and return the tick where they act."""
 
     def drive(self, span: Span) -> Sequence[Wires]:
         """The control wires to each electrode."""
@@ -30,9 +30,7 @@ class BackEnd(Protocol):
     ) -> Wires:
         """The shared analog node."""
 
-    def acquire(
-        self, span: Span, settings: ChipSettings, outputs: Sequence[Wires | None]
-    ) -> bytes:
+    def acquire(self, span: Span, settings: ChipSettings, outputs: Sequence[Wires | None]) -> bytes:
         """The span's samples as the host gets them, in frames of equal length."""
 
     def supply_a(self, settings: ChipSettings) -> float: ...

@@ -93,6 +93,11 @@ class Clock:
         """The world time of the open block's first sample; None if every block is closed."""
         return self._open.world_time_s if self._open else None
 
+    @property
+    def closed_tick(self) -> int:
+        """The first tick whose samples have yet to come out."""
+        return self._open.span.first_tick if self._open else self.tick
+
     def sample_at(self, tick: int) -> int:
         """The first sample that is taken on or after `tick`."""
         return ceil_div(tick, self._scenario.ticks_per_sample)

@@ -1,0 +1,57 @@
+"""A virtual EEG headset that behaves as the silicon does.
+
+The names in `__all__` are public. Everything else, in this package and beside it, is internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from eegtwin.client import Headset, connect
+    from eegtwin.launcher import launch
+    from eegtwin.recording import Recording
+    from eegtwin.rendering import render
+    from headset_core.errors import EegtwinError, InputError, RestartedError, UnavailableError
+    from headset_core.samples import Block, Flag, Marker
+    from headset_core.scenario.files import load_scenario
+    from headset_core.scenario.model import Scenario
+
+__all__ = [
+    "Block",
+    "EegtwinError",
+    "Flag",
+    "Headset",
+    "InputError",
+    "Marker",
+    "Recording",
+    "RestartedError",
+    "Scenario",
+    "UnavailableError",
+    "connect",
+    "launch",
+    "load_scenario",
+    "render",
+]
+
+# Each is imported on first use, so that a client loads no Numba and `--help` loads nothing.
+_HOMES = {
+    "eegtwin.client": ("Headset", "connect"),
+    "eegtwin.launcher": ("launch",),
+    "eegtwin.recording": ("Recording",),
+    "eegtwin.rendering": ("render",),
+    "headset_core.errors": ("EegtwinError", "InputError", "RestartedError", "UnavailableError"),
+    "headset_core.samples": ("Block", "Flag", "Marker"),
+    "headset_core.scenario.files": ("load_scenario",),
+    "headset_core.scenario.model": ("Scenario",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(module), name)
+    raise AttributeError(f"module 'eegtwin' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from backend_node.clock import Clock
 from electrode_node.electrode import Electrode
 from gateway_node.host import Host
+from headset_core.kernel import load_kernels
 from headset_core.parameters import Overrides
 from headset_core.samples import Block
 from headset_core.scenario.events import Event
@@ -39,11 +40,12 @@ class Simulation:
         nodes = LocalNodes(scenario, overrides or {})
         self._clock = Clock(scenario, nodes, block_ticks, overrides or {})
         self._host = Host(scenario)
+        load_kernels()
 
     def frames(self, end_sample: int) -> Iterator[Frames]:
         """Run on up to `end_sample`, and give what leaves the headset."""
         end_tick = end_sample * self._ticks_per_sample
-        while self._clock.tick < end_tick or self._clock.open_block_time_s is not None:
+        while self._clock.closed_tick < end_tick:
             if frames := self._clock.step(end_tick):
                 yield frames
 

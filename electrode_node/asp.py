@@ -1,11 +1,11 @@
 """The analog active electrode of Xu 2016, section 4.3 (figures 4.2 and 4.5).
 
-    PWM ──▶ registers
-    current source ──┐
-    contact ─────────┴─▶ chopper ─▶ core amplifier ─▶ chopper ─┬─▶ analog out
-              bias resistor    ▲          ▲                    │
-                               │          └─ ripple reduction ─┤
-    CMFF ──────────────────── C1, C2 and DC servo ◀────────────┘
+PWM ──▶ registers
+current source ──┐
+contact ─────────┴─▶ chopper ─▶ core amplifier ─▶ chopper ─┬─▶ analog out
+          bias resistor    ▲          ▲                    │
+                           │          └─ ripple reduction ─┤
+CMFF ──────────────────── C1, C2 and DC servo ◀────────────┘
 """
 
 import math
@@ -26,7 +26,12 @@ from headset_core.circuits.feedback import (
     stage_values,
     switch_feedback_capacitor,
 )
-from headset_core.circuits.noise import ROOT_BANDWIDTH, ROOT_BEAT_BANDWIDTH, flicker_noise, unit_noise
+from headset_core.circuits.noise import (
+    ROOT_BANDWIDTH,
+    ROOT_BEAT_BANDWIDTH,
+    flicker_noise,
+    unit_noise,
+)
 from headset_core.headsets.asp.settings import ELECTRODE_REGISTERS, INJECTION_HZ, SUPPLY_V
 from headset_core.kernel import State, assign, inlined, kernel, new_state
 from headset_core.parameters import Overrides, build, fitted, given
@@ -183,7 +188,9 @@ class AspElectrode:
             )
         )
         assign(
-            self._core, chop_period=period_ticks(chop_hz), current_noise_a=current_noise * ROOT_BEAT_BANDWIDTH
+            self._core,
+            chop_period=period_ticks(chop_hz),
+            current_noise_a=current_noise * ROOT_BEAT_BANDWIDTH,
         )
         # C2 is 1, 2 or 10 unit capacitors.
         units = 100 / (gain - 1)

@@ -71,7 +71,7 @@ class _Skin(State):
 
 
 class _Network(State):
-    """The network for one tick. `*_kept` and `*_ohm` give Cp's voltage: over the tick, and after."""
+    """The network for one tick. `mean_*` give Cp's voltage over the tick, and `end_*` after it."""
 
     log_scale: float
     half_cell_v: float

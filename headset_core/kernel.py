@@ -91,6 +91,8 @@ def assign(record: State, **values: float) -> None:
 def load_kernels() -> None:
     """Compile or load every kernel imported so far, so that none stalls a running step."""
     for compiled in KERNELS:
+        if compiled.signatures:
+            continue
         hints = get_type_hints(compiled.py_func, include_extras=True)
         del hints["return"]
         compiled.compile(tuple(numba.typeof(_example(hint)) for hint in hints.values()))

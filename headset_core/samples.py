@@ -61,15 +61,3 @@ class Block:
 
 
 ARRAYS = ("eeg_uv", "flags", "impedance_ohm", "truth_uv", "codes")
-
-
-def cut(block: Block, first_sample: int, end_sample: int, timestamp_s: float) -> Block:
-    """The part of `block` from `first_sample` up to `end_sample`, sharing its memory."""
-    part = slice(first_sample - block.first_sample, end_sample - block.first_sample)
-    arrays = {name: getattr(block, name) for name in ARRAYS}
-    return Block(
-        first_sample=first_sample,
-        markers=tuple(m for m in block.markers if first_sample <= m.sample < end_sample),
-        timestamp_s=timestamp_s,
-        **{name: array[..., part] for name, array in arrays.items() if array is not None},
-    )

@@ -26,7 +26,9 @@ _STEP_DEG = 18
 def direction(from_vertex_deg: float, from_nose_deg: float) -> Floats:
     """A unit vector. A positive angle from the nose turns towards the right ear."""
     polar, azimuth = np.radians([from_vertex_deg, from_nose_deg])
-    return np.array([np.sin(polar) * np.sin(azimuth), np.sin(polar) * np.cos(azimuth), np.cos(polar)])
+    return np.array(
+        [np.sin(polar) * np.sin(azimuth), np.sin(polar) * np.cos(azimuth), np.cos(polar)]
+    )
 
 
 def _along_arc(start: Floats, end: Floats, fraction: float) -> Floats:

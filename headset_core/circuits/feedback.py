@@ -1,8 +1,8 @@
-"""A non-inverting amplifier with capacitive feedback and a DC servo (Xu 2016, figure 4.5).
+r"""A non-inverting amplifier with capacitive feedback and a DC servo (Xu 2016, figure 4.5).
 
-                 input ──▶ + ╲
+                 input ──▶ + \
                               ▷──┬──▶ output
-    foot ──┤C1├──┬───────▶ − ╱   │
+    foot ──┤C1├──┬───────▶ − /   │
                  ├─────┤C2├──────┤
                  └──Rs──◁ servo ─┘
 

@@ -4,12 +4,12 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Protocol, Self
 
+import numpy as np
+from numpy.typing import NDArray
+
 from headset_core.arrays import Bools, Codes, Floats
 from headset_core.scenario.fields import Table
 from headset_core.wires.bundle import Bundle
-
-import numpy as np
-from numpy.typing import NDArray
 
 
 class ChipSettings(Table):

@@ -10,6 +10,7 @@ from typing import Any
 
 import tomli_w
 
+from headset_core.assignments import parse_value, split_assignment
 from headset_core.errors import InputError, quoted
 from headset_core.scenario.model import Scenario
 
@@ -18,7 +19,7 @@ MAX_FILE_BYTES = 32 * 2**20
 ScenarioSource = Scenario | Mapping[str, Any] | str | os.PathLike[str] | None
 
 
-def load(source: ScenarioSource, overrides: Iterable[str] = ()) -> Scenario:
+def load_scenario(source: ScenarioSource = None, overrides: Iterable[str] = ()) -> Scenario:
     """A checked scenario from a file, a dict or nothing, with `dotted.key=VALUE` overrides."""
     changes = [split_assignment(override) for override in overrides]
     if isinstance(source, Scenario):
@@ -43,21 +44,6 @@ def to_dict(scenario: Scenario) -> dict[str, Any]:
 
 def to_toml(scenario: Scenario) -> str:
     return tomli_w.dumps(to_dict(scenario))
-
-
-def split_assignment(assignment: str) -> tuple[str, str]:
-    key, equals, text = assignment.partition("=")
-    if not equals or not key.strip():
-        raise InputError(f"{quoted(assignment)} is refused: write it as KEY=VALUE")
-    return key.strip(), text
-
-
-def parse_value(text: str) -> Any:
-    """A TOML value; anything else is a string."""
-    try:
-        return tomllib.loads(f"value = {text}")["value"]
-    except (ValueError, RecursionError):
-        return text.strip()
 
 
 def _put(table: dict[str, Any], dotted_key: str, value: object) -> None:

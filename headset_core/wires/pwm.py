@@ -49,7 +49,9 @@ class PwmTransmitter:
             if first < end:
                 part = levels[first - start : end - start]
                 wire[first - span.first_tick : end - span.first_tick] = part
-        self._bursts = [(s, levels) for s, levels in self._bursts if s + len(levels) > span.end_tick]
+        self._bursts = [
+            (s, levels) for s, levels in self._bursts if s + len(levels) > span.end_tick
+        ]
         return wire
 
 

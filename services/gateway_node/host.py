@@ -17,6 +17,8 @@ class Host:
 
     def receive(self, frames: Frames) -> Block:
         readings = self._driver.decode(frames.payload, frames.settings)
+        if readings.eeg_uv.shape[1] != np.count_nonzero(~frames.lost):
+            raise ValueError("the payload has the wrong number of frames")
         arrived = ~frames.lost if frames.lost.any() else slice(None)
 
         def with_gaps(values: NDArray[Any], dtype: DTypeLike) -> NDArray[Any]:

@@ -70,7 +70,11 @@ def _between_beats(beats: Matrix, first_tick: int, ticks: int) -> Matrix:
         while index < ticks:
             a, b = beats[row, oldest], beats[row, oldest + 1]
             c, d = beats[row, oldest + 2], beats[row, oldest + 3]
-            slope, bend, twist = (c - a) / 2, a - 2.5 * b + 2 * c - d / 2, (d - a) / 2 + 1.5 * (b - c)
+            slope, bend, twist = (
+                (c - a) / 2,
+                a - 2.5 * b + 2 * c - d / 2,
+                (d - a) / 2 + 1.5 * (b - c),
+            )
             for step in range(max(0, -index), min(TICKS_PER_BEAT, ticks - index)):
                 x = step / TICKS_PER_BEAT
                 smooth[row, index + step] = b + x * (slope + x * (bend + x * twist))

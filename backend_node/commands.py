@@ -1,0 +1,91 @@
+"""Clients' commands, carried out between steps."""
+
+import json
+from collections.abc import Iterator
+
+from backend_node.clock import Clock
+from headset_core.scenario.events import parse_event
+from headset_core.scenario.files import to_toml
+from headset_core.scenario.model import MAX_EVENTS, Scenario
+from headset_core.timebase import TICK_HZ
+from headset_core.v1.wire_pb2 import Command, Outcome
+
+MAX_STEP_S = 3600
+
+
+class _Refusal(Exception):
+    """Its arguments are the name of a gRPC status code, and the reason."""
+
+
+class Commands:
+    def __init__(self, scenario: Scenario, clock: Clock, paused: bool) -> None:
+        self._scenario, self._clock = scenario, clock
+        self.stop_tick: int | None = 0 if paused else None
+        """Where device time is to stand still; None while it runs."""
+        self._waiting_for_stop: list[tuple[int, int]] = []
+
+    def carry_out(self, number: int, command: Command) -> Outcome | None:
+        """The outcome, or None if it has to wait for samples: `reached` gives it later."""
+        try:
+            match command.WhichOneof("action"):
+                case "event_json":
+                    return self._outcome(self._inject(command.event_json))
+                case "pause":
+                    self.stop_tick = self._next_sample * self._scenario.ticks_per_sample
+                    self._waiting_for_stop = [
+                        (n, self.stop_tick) for n, _ in self._waiting_for_stop
+                    ]
+                    self._waiting_for_stop.append((number, self.stop_tick))
+                    return None
+                case "step_samples":
+                    self._waiting_for_stop.append((number, self._step(command.step_samples)))
+                    return None
+                case "resume":
+                    self.stop_tick = None
+                case "export":
+                    return Outcome(text=self._export())
+        except _Refusal as refusal:
+            return Outcome(refusal=refusal.args[0], text=refusal.args[1])
+        return self._outcome(self._next_sample)
+
+    def reached(self) -> Iterator[tuple[int, Outcome]]:
+        """The pauses and steps whose samples have all been taken."""
+        while self._waiting_for_stop and self._waiting_for_stop[0][1] <= self._clock.closed_tick:
+            number, tick = self._waiting_for_stop.pop(0)
+            yield number, self._outcome(self._clock.sample_at(tick))
+
+    @property
+    def _next_sample(self) -> int:
+        return self._clock.sample_at(self._clock.tick)
+
+    def _outcome(self, sample: int) -> Outcome:
+        return Outcome(sample=sample, settings_json=self._clock.settings.model_dump_json())
+
+    def _inject(self, event_json: str) -> int:
+        now_s = self._clock.tick / TICK_HZ
+        try:
+            event = parse_event({"at_s": now_s, **json.loads(event_json)})
+            self._scenario.check_event(event)
+        except (ValueError, TypeError, RecursionError) as problem:
+            raise _Refusal("INVALID_ARGUMENT", str(problem)) from None
+        if event.tick < self._clock.tick:
+            raise _Refusal("OUT_OF_RANGE", f"at_s: {event.at_s:g} has passed; it is now {now_s:g}")
+        if event.tick > self._clock.tick and len(self._clock.timeline) >= MAX_EVENTS:
+            raise _Refusal("RESOURCE_EXHAUSTED", f"{MAX_EVENTS} events are waiting already")
+        return self._clock.submit(event)
+
+    def _step(self, samples: int) -> int:
+        most = MAX_STEP_S * self._scenario.sample_rate_hz
+        if not 1 <= samples <= most:
+            raise _Refusal("INVALID_ARGUMENT", f"a step is 1 to {most} samples, not {samples}")
+        if self.stop_tick is None:
+            raise _Refusal("FAILED_PRECONDITION", "the headset is running; pause it first")
+        self.stop_tick += samples * self._scenario.ticks_per_sample
+        return self.stop_tick
+
+    def _export(self) -> str:
+        events = self._clock.timeline.log()
+        if events is None:
+            reason = f"the run has had over {MAX_EVENTS} events, which no scenario can hold"
+            raise _Refusal("FAILED_PRECONDITION", reason)
+        return to_toml(self._scenario.model_copy(update={"events": events}))

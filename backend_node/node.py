@@ -1,0 +1,149 @@
+"""The back end's process: it runs the clock against the wall clock, and talks to the gateway."""
+
+import math
+import os
+import time
+from collections import deque
+from typing import NoReturn
+
+from backend_node.clock import Clock
+from backend_node.commands import Commands
+from backend_node.hub import Hub
+from backend_node.pacer import Pacer
+from backend_node.remote_nodes import RemoteNodes
+from backend_node.uplink import Uplink
+from headset_core.kernel import load_kernels
+from headset_core.link import codec
+from headset_core.link.envelope import BACKEND, HELLO_INTERVAL_S, BadMessage
+from headset_core.pace import HISTORY_S, Pace
+from headset_core.scenario.model import Scenario
+from headset_core.timebase import TICKS_PER_MS
+from headset_core.v1.wire_pb2 import Envelope, Outcome, Report
+
+_LEAD_S = 0.015
+_IDLE_S = 0.05
+_ROLL_CALL_PATIENCE_S = 30.0
+
+
+def run(endpoint: str, scenario: Scenario, pace: Pace) -> NoReturn:
+    _BackEndNode(endpoint, scenario, pace).run()
+
+
+class _BackEndNode:
+    def __init__(self, endpoint: str, scenario: Scenario, pace: Pace) -> None:
+        self._pace = pace
+        self._hub = Hub(endpoint, scenario)
+        self._hub.gateway.on_message = self._queue_command
+        self._uplink = Uplink(self._hub, HISTORY_S * scenario.sample_rate_hz)
+        nodes = RemoteNodes(self._hub, scenario, self._attend)
+        self._clock = Clock(scenario, nodes, pace.block_ms * TICKS_PER_MS, overrides={})
+        self._commands = Commands(scenario, self._clock, pace.paused)
+        self._pacer = Pacer(pace.speed, _LEAD_S)
+        self._inbox: deque[Envelope] = deque()
+        self._outbox: deque[tuple[int, Envelope]] = deque()
+        self._started = False
+        self._reported_s = -math.inf
+
+    def run(self) -> NoReturn:
+        load_kernels()
+        self._roll_call()
+        while self._clock.closed_tick < 0:
+            self._clock.step(end_tick=0)
+        self._started = True
+        self._report()
+        while True:
+            self._obey()
+            wait_s = self._wait_s()
+            self._attend(min(wait_s, _IDLE_S))
+            if wait_s <= 0:
+                self._step()
+
+    def _roll_call(self) -> None:
+        """Wait for every node, so that the run is the scenario's; but not for ever."""
+        present, since_s = 0, time.monotonic()
+        while present < len(self._hub.peers) and time.monotonic() - since_s < _ROLL_CALL_PATIENCE_S:
+            self._attend(_IDLE_S)
+            if (ready := sum(peer.ready for peer in self._hub.peers)) != present:
+                present, since_s = ready, time.monotonic()
+
+    @property
+    def _paced(self) -> bool:
+        return self._commands.stop_tick is None and math.isfinite(self._pace.speed)
+
+    def _wait_s(self) -> float:
+        open_time_s, stop_tick = self._clock.open_block_time_s, self._commands.stop_tick
+        if not self._paced:
+            self._pacer.release()
+        if stop_tick is not None and self._clock.closed_tick >= stop_tick:
+            return math.inf
+        if self._uplink.congested and (not self._paced or self._pace.speed > 1):
+            return 0.001  # faster than real time, the pace is whatever the gateway can take
+        return self._pacer.wait_s(open_time_s) if self._paced and open_time_s is not None else 0.0
+
+    def _step(self) -> None:
+        started_s = time.process_time()
+        if frames := self._clock.step(self._commands.stop_tick):
+            stamp = (time.time(), 0.0)
+            if self._paced:
+                stamp = self._pacer.stamp(frames.world_time_s, frames.world_period_s)
+            self._uplink.add(codec.encode_frames(frames, *stamp))
+        self._hub.counters.add_step(time.process_time() - started_s)
+
+    def _attend(self, timeout_s: float) -> None:
+        """Handle messages and keep the gateway informed. It is also called within a step."""
+        self._hub.receive(timeout_s)
+        self._flush_outcomes()
+        self._uplink.flush()
+        if time.monotonic() - self._reported_s >= HELLO_INTERVAL_S:
+            self._report()
+
+    def _queue_command(self, envelope: Envelope) -> None:
+        if not envelope.HasField("command"):
+            raise BadMessage("not a command")
+        self._inbox.append(envelope)
+
+    def _obey(self) -> None:
+        outcomes: list[tuple[int, Outcome]] = []
+        while self._inbox:
+            envelope = self._inbox.popleft()
+            outcome = self._commands.carry_out(envelope.sequence, envelope.command)
+            if outcome is not None:
+                outcomes.append((envelope.sequence, outcome))
+        outcomes += self._commands.reached()
+        if outcomes:
+            self._report()  # first, so that a client never reads a state older than its command
+            session = self._hub.gateway.session
+            self._outbox += [(session, Envelope(sequence=n, outcome=o)) for n, o in outcomes]
+            self._flush_outcomes()
+
+    def _flush_outcomes(self) -> None:
+        gateway = self._hub.gateway
+        while self._outbox:
+            session, envelope = self._outbox[0]
+            if session == gateway.session and not self._hub.send(gateway, envelope):
+                return
+            self._outbox.popleft()
+
+    def _report(self) -> None:
+        hub = self._hub
+        if not hub.gateway.ready:
+            return
+        if not self._started:
+            state = "starting"
+        elif not hub.subject.running:
+            state = "offline"
+        else:
+            state = "running" if self._commands.stop_tick is None else "paused"
+        itself = Report.Node(
+            name=BACKEND,
+            role=BACKEND,
+            pid=os.getpid(),
+            state="running",
+            step_time_s=hub.counters.step_time_s,
+            dropped_messages=hub.counters.dropped_messages,
+        )
+        *others, gateway = (peer.report() for peer in hub.peers)
+        speed = self._pace.speed if self._paced else 0.0
+        report = Report(state=state, nodes=[*others, itself, gateway], speed=speed)
+        if hub.send(hub.gateway, Envelope(report=report)):
+            self._reported_s = time.monotonic()

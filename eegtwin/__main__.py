@@ -1,0 +1,3 @@
+from eegtwin.cli import main
+
+main()

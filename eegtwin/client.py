@@ -1,0 +1,245 @@
+"""A gRPC client of a running headset."""
+
+import contextlib
+import os
+import re
+import time
+import tomllib
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+import grpc
+import numpy as np
+
+from eegtwin.files.layout import Montage
+from eegtwin.recording import Recording, gather, to_samples
+from headset_core.api import decode_block, from_struct, to_dict, to_struct
+from headset_core.errors import EegtwinError, InputError, RestartedError, UnavailableError, quoted
+from headset_core.samples import Block
+from headset_core.v1 import headset_pb2 as api
+from headset_core.v1.headset_pb2_grpc import HeadsetServiceStub
+
+if TYPE_CHECKING:
+    from headset_core.scenario.model import Scenario
+
+DEFAULT_ADDRESS = "127.0.0.1:50051"
+
+_CONNECT_TIMEOUT_S = 5.0
+_CALL_TIMEOUT_S = 30.0
+_RETRY_INTERVAL_S = 0.1
+_CHANNEL_OPTIONS = [
+    ("grpc.enable_http_proxy", 0),  # http_proxy would capture even localhost
+    ("grpc.use_local_subchannel_pool", 1),
+    ("grpc.initial_reconnect_backoff_ms", 100),
+    ("grpc.max_reconnect_backoff_ms", 500),
+    ("grpc.max_receive_message_length", 64 * 2**20),
+]
+_REFUSALS = (
+    grpc.StatusCode.INVALID_ARGUMENT,
+    grpc.StatusCode.OUT_OF_RANGE,
+    grpc.StatusCode.FAILED_PRECONDITION,
+)
+
+
+def connect(address: str = DEFAULT_ADDRESS) -> "Headset":
+    """Reach a running headset at HOST:PORT."""
+    return Headset(address)
+
+
+class Headset:
+    """A running headset, from `connect` or `launch`. Close it, or use it in a `with`."""
+
+    def __init__(self, address: str) -> None:
+        port = re.fullmatch(r"(?:[\w.-]+|\[[0-9a-fA-F:]+\]):(\d{1,5})", address, re.ASCII)
+        if not (port and 0 < int(port[1]) < 65536):
+            raise InputError(f"the address {quoted(address)} is refused: write it as HOST:PORT")
+        self.address = address
+        self.http_address: str | None = None
+        """Where /metrics is, for a headset from `launch`."""
+        self._resources = contextlib.ExitStack()
+        self._closed = False
+        channel = self._resources.enter_context(grpc.insecure_channel(address, _CHANNEL_OPTIONS))
+        self._stub = HeadsetServiceStub(channel)
+        try:
+            self._device = self._call(
+                self._stub.Describe, api.DescribeRequest(), _CONNECT_TIMEOUT_S
+            )
+        except BaseException:
+            self.close()
+            raise
+
+    @property
+    def channels(self) -> list[str]:
+        return [electrode.site for electrode in self._device.channels]
+
+    @property
+    def reference(self) -> str:
+        return str(self._device.reference.site)
+
+    @property
+    def sample_rate_hz(self) -> int:
+        return int(self._device.sample_rate_hz)
+
+    def describe(self) -> dict[str, Any]:
+        """The Describe response: among other things, every setting and event with its limits."""
+        return to_dict(self._call(self._stub.Describe, api.DescribeRequest()))
+
+    def status(self) -> dict[str, Any]:
+        """The GetStatus response, as `eegtwin status --json` prints it."""
+        return to_dict(self._call(self._stub.GetStatus, api.GetStatusRequest()))
+
+    def settings(self) -> dict[str, Any]:
+        response = self._call(self._stub.GetSettings, api.GetSettingsRequest())
+        return dict(sorted(from_struct(response.settings).items()))
+
+    def set(self, /, **settings: object) -> int:
+        """Change chip settings, and return the first sample taken with them."""
+        request = api.UpdateSettingsRequest(settings=_struct(settings))
+        return int(self._call(self._stub.UpdateSettings, request).sample)
+
+    def inject(self, kind: str, /, **parameters: object) -> int:
+        """Cause an event, and return the first sample that it can affect."""
+        request = api.InjectEventRequest(kind=kind, parameters=_struct(parameters))
+        return int(self._call(self._stub.InjectEvent, request).sample)
+
+    def pause(self) -> int:
+        """Stop device time, and return the next sample to be taken."""
+        return int(self._call(self._stub.Pause, api.PauseRequest()).sample)
+
+    def resume(self) -> int:
+        return int(self._call(self._stub.Resume, api.ResumeRequest()).sample)
+
+    def step(self, samples: int) -> int:
+        """Run a paused headset for so many samples, and return the next one to be taken."""
+        request = api.StepRequest(sample_count=_index("samples", samples))
+        return int(self._call(self._stub.Step, request, timeout_s=None).sample)
+
+    def export_scenario(self, path: str | os.PathLike[str] | None = None) -> "Scenario":
+        """The run so far as a scenario that renders to the same samples; saved if given a path."""
+        from headset_core.scenario.files import load_scenario
+
+        text = self._call(self._stub.ExportScenario, api.ExportScenarioRequest()).toml
+        if path is not None:
+            Path(path).write_text(text, encoding="utf-8")
+        return load_scenario(tomllib.loads(text))
+
+    def stream(
+        self,
+        *,
+        from_sample: int | None = None,
+        seconds: float | None = None,
+        impedance: bool = True,
+        truth: bool = False,
+        codes: bool = False,
+        reconnect_s: float = 30.0,
+    ) -> Iterator[Block]:
+        """Blocks from `from_sample`, or from now, for `seconds`, or until the headset is closed.
+
+        A broken connection is resumed where it stopped, for up to `reconnect_s`. If the device
+        itself restarted, RestartedError is raised.
+        """
+        count = 0 if seconds is None else to_samples(seconds, self.sample_rate_hz)
+        now = self._call(self._stub.GetStatus, api.GetStatusRequest())
+        request = api.StreamSamplesRequest(
+            from_sample=now.sample_index
+            if from_sample is None
+            else _index("from_sample", from_sample),
+            sample_count=count,
+            run_id=now.run_id,
+            with_impedance=impedance,
+            with_truth=truth,
+            with_codes=codes,
+        )
+        return self._resuming(request, reconnect_s)
+
+    def read(
+        self, seconds: float, *, from_sample: int | None = None, codes: bool = False
+    ) -> Recording:
+        """So many seconds from `from_sample`, or from now, with impedance and truth."""
+        blocks = self.stream(from_sample=from_sample, seconds=seconds, truth=True, codes=codes)
+        return gather(blocks, to_samples(seconds, self.sample_rate_hz), self._montage())
+
+    def close(self) -> None:
+        """Disconnect. A headset from `launch` is stopped too."""
+        self._closed = True
+        self._resources.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def _montage(self) -> Montage:
+        device = self._device
+        return Montage(
+            device.headset,
+            tuple(self.channels),
+            self.reference,
+            self.sample_rate_hz,
+            device.full_scale_uv,
+            device.full_scale_ohm,
+        )
+
+    def _resuming(self, request: api.StreamSamplesRequest, reconnect_s: float) -> Iterator[Block]:
+        stop = request.from_sample + request.sample_count if request.sample_count else None
+        broken_since_s: float | None = None
+        while request.from_sample != stop and not self._closed:
+            responses = self._stub.StreamSamples(request)
+            try:
+                for response in responses:
+                    block = decode_block(response, request, self._device)
+                    request.from_sample, request.run_id = block.end_sample, response.run_id
+                    request.sample_count = stop - block.end_sample if stop else 0
+                    broken_since_s = None
+                    yield block
+            except grpc.RpcError as error:
+                if self._closed or request.from_sample == stop:
+                    break
+                broken_since_s = broken_since_s or time.monotonic()
+                gone = time.monotonic() - broken_since_s >= reconnect_s
+                if error.code() != grpc.StatusCode.UNAVAILABLE or gone:
+                    raise self._explain(error) from None
+                time.sleep(_RETRY_INTERVAL_S)
+            finally:
+                responses.cancel()
+        if stop not in (None, request.from_sample):
+            raise UnavailableError("the headset was closed before the stream had ended")
+
+    def _call(
+        self, method: Callable[..., Any], request: object, timeout_s: float | None = _CALL_TIMEOUT_S
+    ) -> Any:
+        if self._closed:
+            raise UnavailableError("this headset has been closed")
+        try:
+            return method(request, timeout=timeout_s)
+        except grpc.RpcError as error:
+            raise self._explain(error) from None
+
+    def _explain(self, error: grpc.RpcError) -> EegtwinError:
+        code, details = error.code(), error.details() or ""
+        if code in _REFUSALS:
+            return InputError(details)
+        if code == grpc.StatusCode.ABORTED:
+            return RestartedError(details)
+        if code == grpc.StatusCode.RESOURCE_EXHAUSTED or details.startswith("the "):
+            return UnavailableError(f"{self.address}: {details}")  # the gateway's own words
+        return UnavailableError(f"no headset answers at {self.address}; start one with: eegtwin up")
+
+
+def _index(name: str, value: int) -> int:
+    if not (isinstance(value, int | np.integer) and 0 <= value < 2**62):
+        raise InputError(f"{name}: {quoted(value)} is refused: use a whole number, 0 or more")
+    return int(value)
+
+
+def _struct(values: Mapping[str, object]) -> Any:
+    plain = {k: v.item() if isinstance(v, np.generic) else v for k, v in values.items()}
+    for key, value in plain.items():
+        try:
+            to_struct({key: value})
+        except (ValueError, OverflowError):
+            reason = "give a number, a switch or text"
+            raise InputError(f"{key}: {quoted(value)} is refused: {reason}") from None
+    return to_struct(plain)

@@ -1,0 +1,72 @@
+"""`eegtwin record`."""
+
+import sys
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+from eegtwin.client import Headset, connect
+from eegtwin.commands.output import parse_extras, recording_to
+from eegtwin.files.layout import Layout
+from eegtwin.files.recorder import Recorder, check_format
+from eegtwin.progress import progress
+from eegtwin.recording import to_samples
+from headset_core.errors import InputError, RestartedError
+from headset_core.samples import Block
+
+
+def record(
+    address: str, seconds: float, output: Path, extras: str, from_sample: int | None
+) -> None:
+    check_format(output)
+    impedance, truth = parse_extras(extras)
+    with connect(address) as headset:
+        rate_hz, status = headset.sample_rate_hz, headset.status()
+        count = to_samples(seconds, rate_hz)
+        first = status["sample_index"] if from_sample is None else from_sample
+        if first < status["oldest_sample"]:
+            oldest = status["oldest_sample"]
+            raise InputError(f"--from-sample {first} is not held; the oldest sample is {oldest}")
+        if status["state"] == "paused" and first + count > status["sample_index"]:
+            _note("the headset is paused; waiting for it to resume")
+        start_unix_s = time.time() + (first - status["sample_index"]) / rate_hz
+        layout = Layout(headset._montage(), count, impedance, truth, start_unix_s)
+        with recording_to(output, layout) as recorder, progress("recording", count) as advance:
+            for block in _across_restarts(headset, first, layout, recorder):
+                if block.missed_samples:
+                    _note(f"fell behind and missed {block.missed_samples} samples; they are marked")
+                recorder.add(block)
+                advance(recorder.samples)
+
+
+def _across_restarts(
+    headset: Headset, first: int, layout: Layout, recorder: Recorder
+) -> Iterator[Block]:
+    """The blocks to record. The time that a restart of the device takes becomes a marked gap."""
+    rate_hz = headset.sample_rate_hz
+    ended_s, restarted = time.time(), False
+    while remaining := layout.sample_count - recorder.samples:
+        try:
+            for block in headset.stream(
+                from_sample=first,
+                seconds=remaining / rate_hz,
+                impedance=layout.impedance,
+                truth=layout.truth,
+            ):
+                if restarted:
+                    gap = round((block.timestamp_s - ended_s) * rate_hz)
+                    recorder.add_gap(min(max(gap, 1), remaining), "BAD_device_restart")
+                    restarted = False
+                    break  # ask again, for what is left after the gap
+                ended_s = block.timestamp_s + block.sample_count / rate_hz
+                yield block
+        except RestartedError:
+            _note("the device restarted; the gap is marked")
+            first, restarted = 0, True
+            with connect(headset.address) as new:
+                if new._montage() != layout.montage:
+                    raise RestartedError("the device came back with other channels") from None
+
+
+def _note(text: str) -> None:
+    print(f"note: {text}", file=sys.stderr, flush=True)

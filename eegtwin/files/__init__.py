@@ -1,0 +1,1 @@
+"""Recordings on disk, written a second at a time."""

@@ -1,0 +1,92 @@
+"""What a file holds, whatever its format: signals and annotations."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from headset_core.arrays import Bools
+from headset_core.samples import Block, Flag
+
+MICROVOLTS = "uV"
+OHMS = "Ohm"
+
+
+@dataclass(frozen=True)
+class Montage:
+    headset: str
+    channels: tuple[str, ...]
+    reference: str
+    sample_rate_hz: int
+    full_scale_uv: float
+    full_scale_ohm: float
+
+
+class Signal(NamedTuple):
+    label: str
+    unit: str
+    full_scale: float
+
+
+class Annotation(NamedTuple):
+    sample: int
+    duration_s: float
+    text: str
+
+
+@dataclass(frozen=True)
+class Layout:
+    montage: Montage
+    sample_count: int
+    impedance: bool = False
+    truth: bool = False
+    start_unix_s: float | None = None
+    """None leaves the date out, so that a render gives the same bytes every time."""
+
+    def signals(self) -> list[Signal]:
+        montage = self.montage
+        kinds = [("", MICROVOLTS, montage.full_scale_uv)]
+        if self.impedance:
+            kinds += [(part, OHMS, montage.full_scale_ohm) for part in (" Zre", " Zim")]
+        if self.truth:
+            kinds.append((" true", MICROVOLTS, montage.full_scale_uv))
+        return [
+            Signal(site + suffix, unit, full_scale)
+            for suffix, unit, full_scale in kinds
+            for site in montage.channels
+        ]
+
+    def arrays(self, block: Block) -> list[NDArray[Any]]:
+        """Stacked, these are the block's signals in the file's order."""
+        arrays: list[NDArray[Any]] = [block.eeg_uv]
+        if self.impedance and block.impedance_ohm is not None:
+            arrays += [block.impedance_ohm.real, block.impedance_ohm.imag]
+        if self.truth and block.truth_uv is not None:
+            arrays.append(block.truth_uv)
+        return arrays
+
+
+def annotations(block: Block, montage: Montage) -> list[Annotation]:
+    """The block's events and its stretches without data, counted from its first sample."""
+    found = [Annotation(m.sample - block.first_sample, m.duration_s, m.text) for m in block.markers]
+    return sorted(found + bad_stretches(block.flags, montage), key=lambda note: note.sample)
+
+
+def bad_stretches(flags: NDArray[np.uint8], montage: Montage) -> list[Annotation]:
+    """MNE leaves out whatever lies under an annotation that starts with BAD."""
+    if not (flags & np.uint8(Flag.PACKET_LOST | Flag.OFFLINE)).any():
+        return []
+    masks = {"BAD_packet_loss": flags[0] & np.uint8(Flag.PACKET_LOST) != 0}
+    for site, row in zip(montage.channels, flags, strict=True):
+        masks[f"BAD_offline {site}"] = row & np.uint8(Flag.OFFLINE) != 0
+    return [
+        Annotation(start, (end - start) / montage.sample_rate_hz, text)
+        for text, mask in masks.items()
+        for start, end in _runs(mask)
+    ]
+
+
+def _runs(mask: Bools) -> list[list[int]]:
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    return list(edges.reshape(-1, 2).tolist())

@@ -1,0 +1,105 @@
+"""A stretch of samples in memory."""
+
+import contextlib
+import math
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from eegtwin.files.layout import Layout, Montage, annotations
+from eegtwin.files.recorder import Recorder
+from headset_core.errors import InputError, quoted
+from headset_core.samples import ARRAYS, Block
+
+MAX_SECONDS = 30 * 86_400
+MAX_BYTES_IN_MEMORY = 8 * 2**30
+
+
+def to_samples(seconds: float, sample_rate_hz: int) -> int:
+    if not (math.isfinite(seconds) and 1 / sample_rate_hz <= seconds <= MAX_SECONDS):
+        limits = f"{1 / sample_rate_hz:g} to {MAX_SECONDS} (30 days)"
+        raise InputError(f"seconds: {quoted(seconds)} is refused: use {limits}")
+    return round(seconds * sample_rate_hz)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Recording(Block):
+    """One long block, which also knows its channels and its rate."""
+
+    _montage: Montage
+
+    @property
+    def channels(self) -> list[str]:
+        return list(self._montage.channels)
+
+    @property
+    def reference(self) -> str:
+        return self._montage.reference
+
+    @property
+    def sample_rate_hz(self) -> int:
+        return self._montage.sample_rate_hz
+
+    def to_mne(self) -> Any:
+        """The EEG as an `mne.io.Raw`, with positions, and with events as annotations."""
+        from eegtwin.files.fif import to_raw
+
+        return to_raw(self._montage, self.eeg_uv, annotations(self, self._montage))
+
+    def save(
+        self, path: str | os.PathLike[str], *, impedance: bool = False, truth: bool = False
+    ) -> None:
+        """Write a .bdf, .edf, .csv or .fif file."""
+        if (impedance and self.impedance_ohm is None) or (truth and self.truth_uv is None):
+            raise InputError("this recording was made without the impedance or truth asked for")
+        layout = Layout(self._montage, self.sample_count, impedance, truth)
+        with contextlib.closing(Recorder(Path(path), layout)) as recorder:
+            recorder.add(self)
+
+    def __repr__(self) -> str:
+        seconds = self.sample_count / self.sample_rate_hz
+        return (
+            f"<Recording of {' '.join(self.channels)}: {seconds:g} s at {self.sample_rate_hz} Hz>"
+        )
+
+
+def gather(
+    blocks: Iterable[Block], count: int, montage: Montage, without: Sequence[str] = ()
+) -> Recording:
+    """Join `count` consecutive samples, leaving out the arrays named in `without`."""
+    arrays: dict[str, Any] = {}
+    markers, first = [], None
+    for block in blocks:
+        if block.missed_samples:
+            start = block.first_sample - block.missed_samples
+            raise InputError(f"samples {start} to {block.first_sample - 1} are no longer held")
+        if first is None:
+            first, arrays = block, _allocate(block, count, without)
+        start = block.first_sample - first.first_sample
+        for name, array in arrays.items():
+            array[..., start : start + block.sample_count] = getattr(block, name)
+        markers += block.markers
+    assert first is not None
+    return Recording(
+        first_sample=first.first_sample,
+        timestamp_s=first.timestamp_s,
+        markers=tuple(markers),
+        _montage=montage,
+        **arrays,
+    )
+
+
+def _allocate(like: Block, count: int, without: Sequence[str]) -> dict[str, Any]:
+    kept = {name: getattr(like, name) for name in ARRAYS if name not in without}
+    kept = {name: array for name, array in kept.items() if array is not None}
+    size = count * sum(array.nbytes for array in kept.values()) / like.sample_count
+    if size > MAX_BYTES_IN_MEMORY:
+        raise InputError(
+            f"seconds: that needs {size / 2**30:.0f} GiB of memory, and the limit is "
+            f"{MAX_BYTES_IN_MEMORY // 2**30}; use the render or record command instead"
+        )
+    return {name: np.zeros((*a.shape[:-1], count), a.dtype) for name, a in kept.items()}

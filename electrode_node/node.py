@@ -1,0 +1,29 @@
+"""An electrode's process."""
+
+from typing import NoReturn
+
+from electrode_node.electrode import Electrode
+from headset_core.link import codec
+from headset_core.link.envelope import BadMessage, electrode_name
+from headset_core.link.spoke import Answerer, serve
+from headset_core.scenario.model import Scenario
+from headset_core.timebase import Span
+from headset_core.v1.wire_pb2 import Envelope
+
+
+def run(endpoint: str, site: str) -> NoReturn:
+    def power_on(scenario: Scenario) -> Answerer:
+        if site not in scenario.electrodes:
+            raise BadMessage(f"a scenario with no electrode at {site}")
+        electrode = Electrode(scenario, site, overrides={})
+        open_span: Span | None = None
+
+        def answer(envelope: Envelope) -> Envelope:
+            nonlocal open_span
+            call = codec.decode_electrode_call(envelope, scenario, open_span)
+            open_span = call.opening.span if call.opening else None
+            return codec.encode_electrode_reply(electrode.step(call))
+
+        return answer
+
+    serve(endpoint, electrode_name(site), power_on)

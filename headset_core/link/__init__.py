@@ -1,0 +1,1 @@
+"""The ZeroMQ link between nodes, and the encoding of what it carries."""

@@ -1,0 +1,216 @@
+from google.protobuf.internal import containers as _containers
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from collections.abc import Iterable as _Iterable, Mapping as _Mapping
+from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class Envelope(_message.Message):
+    __slots__ = ("version", "session", "sequence", "step_time_s", "dropped_messages", "hello", "welcome", "subject_call", "subject_answer", "electrode_call", "electrode_answer", "frames", "report", "command", "outcome")
+    VERSION_FIELD_NUMBER: _ClassVar[int]
+    SESSION_FIELD_NUMBER: _ClassVar[int]
+    SEQUENCE_FIELD_NUMBER: _ClassVar[int]
+    STEP_TIME_S_FIELD_NUMBER: _ClassVar[int]
+    DROPPED_MESSAGES_FIELD_NUMBER: _ClassVar[int]
+    HELLO_FIELD_NUMBER: _ClassVar[int]
+    WELCOME_FIELD_NUMBER: _ClassVar[int]
+    SUBJECT_CALL_FIELD_NUMBER: _ClassVar[int]
+    SUBJECT_ANSWER_FIELD_NUMBER: _ClassVar[int]
+    ELECTRODE_CALL_FIELD_NUMBER: _ClassVar[int]
+    ELECTRODE_ANSWER_FIELD_NUMBER: _ClassVar[int]
+    FRAMES_FIELD_NUMBER: _ClassVar[int]
+    REPORT_FIELD_NUMBER: _ClassVar[int]
+    COMMAND_FIELD_NUMBER: _ClassVar[int]
+    OUTCOME_FIELD_NUMBER: _ClassVar[int]
+    version: int
+    session: int
+    sequence: int
+    step_time_s: float
+    dropped_messages: int
+    hello: Hello
+    welcome: Welcome
+    subject_call: SubjectCall
+    subject_answer: SubjectAnswer
+    electrode_call: ElectrodeCall
+    electrode_answer: ElectrodeAnswer
+    frames: Frames
+    report: Report
+    command: Command
+    outcome: Outcome
+    def __init__(self, version: _Optional[int] = ..., session: _Optional[int] = ..., sequence: _Optional[int] = ..., step_time_s: _Optional[float] = ..., dropped_messages: _Optional[int] = ..., hello: _Optional[_Union[Hello, _Mapping]] = ..., welcome: _Optional[_Union[Welcome, _Mapping]] = ..., subject_call: _Optional[_Union[SubjectCall, _Mapping]] = ..., subject_answer: _Optional[_Union[SubjectAnswer, _Mapping]] = ..., electrode_call: _Optional[_Union[ElectrodeCall, _Mapping]] = ..., electrode_answer: _Optional[_Union[ElectrodeAnswer, _Mapping]] = ..., frames: _Optional[_Union[Frames, _Mapping]] = ..., report: _Optional[_Union[Report, _Mapping]] = ..., command: _Optional[_Union[Command, _Mapping]] = ..., outcome: _Optional[_Union[Outcome, _Mapping]] = ...) -> None: ...
+
+class Hello(_message.Message):
+    __slots__ = ("incarnation", "pid")
+    INCARNATION_FIELD_NUMBER: _ClassVar[int]
+    PID_FIELD_NUMBER: _ClassVar[int]
+    incarnation: int
+    pid: int
+    def __init__(self, incarnation: _Optional[int] = ..., pid: _Optional[int] = ...) -> None: ...
+
+class Welcome(_message.Message):
+    __slots__ = ("run_id", "scenario_json")
+    RUN_ID_FIELD_NUMBER: _ClassVar[int]
+    SCENARIO_JSON_FIELD_NUMBER: _ClassVar[int]
+    run_id: str
+    scenario_json: str
+    def __init__(self, run_id: _Optional[str] = ..., scenario_json: _Optional[str] = ...) -> None: ...
+
+class Span(_message.Message):
+    __slots__ = ("first_tick", "ticks", "settle")
+    FIRST_TICK_FIELD_NUMBER: _ClassVar[int]
+    TICKS_FIELD_NUMBER: _ClassVar[int]
+    SETTLE_FIELD_NUMBER: _ClassVar[int]
+    first_tick: int
+    ticks: int
+    settle: bool
+    def __init__(self, first_tick: _Optional[int] = ..., ticks: _Optional[int] = ..., settle: _Optional[bool] = ...) -> None: ...
+
+class Wires(_message.Message):
+    __slots__ = ("signals",)
+    class SignalsEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: bytes
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[bytes] = ...) -> None: ...
+    SIGNALS_FIELD_NUMBER: _ClassVar[int]
+    signals: _containers.ScalarMap[str, bytes]
+    def __init__(self, signals: _Optional[_Mapping[str, bytes]] = ...) -> None: ...
+
+class SubjectCall(_message.Message):
+    __slots__ = ("span", "events_json")
+    SPAN_FIELD_NUMBER: _ClassVar[int]
+    EVENTS_JSON_FIELD_NUMBER: _ClassVar[int]
+    span: Span
+    events_json: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, span: _Optional[_Union[Span, _Mapping]] = ..., events_json: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class SubjectAnswer(_message.Message):
+    __slots__ = ("skins", "truth_uv")
+    SKINS_FIELD_NUMBER: _ClassVar[int]
+    TRUTH_UV_FIELD_NUMBER: _ClassVar[int]
+    skins: _containers.RepeatedCompositeFieldContainer[Wires]
+    truth_uv: bytes
+    def __init__(self, skins: _Optional[_Iterable[_Union[Wires, _Mapping]]] = ..., truth_uv: _Optional[bytes] = ...) -> None: ...
+
+class ElectrodeCall(_message.Message):
+    __slots__ = ("shared", "span", "events_json", "skin", "control")
+    SHARED_FIELD_NUMBER: _ClassVar[int]
+    SPAN_FIELD_NUMBER: _ClassVar[int]
+    EVENTS_JSON_FIELD_NUMBER: _ClassVar[int]
+    SKIN_FIELD_NUMBER: _ClassVar[int]
+    CONTROL_FIELD_NUMBER: _ClassVar[int]
+    shared: Wires
+    span: Span
+    events_json: _containers.RepeatedScalarFieldContainer[str]
+    skin: Wires
+    control: Wires
+    def __init__(self, shared: _Optional[_Union[Wires, _Mapping]] = ..., span: _Optional[_Union[Span, _Mapping]] = ..., events_json: _Optional[_Iterable[str]] = ..., skin: _Optional[_Union[Wires, _Mapping]] = ..., control: _Optional[_Union[Wires, _Mapping]] = ...) -> None: ...
+
+class ElectrodeAnswer(_message.Message):
+    __slots__ = ("output", "contribution", "supply_a")
+    OUTPUT_FIELD_NUMBER: _ClassVar[int]
+    CONTRIBUTION_FIELD_NUMBER: _ClassVar[int]
+    SUPPLY_A_FIELD_NUMBER: _ClassVar[int]
+    output: Wires
+    contribution: Wires
+    supply_a: float
+    def __init__(self, output: _Optional[_Union[Wires, _Mapping]] = ..., contribution: _Optional[_Union[Wires, _Mapping]] = ..., supply_a: _Optional[float] = ...) -> None: ...
+
+class Frames(_message.Message):
+    __slots__ = ("first_sample", "payload", "settings_json", "lost", "offline", "markers", "world_time_s", "world_period_s", "supply_a", "truth_uv", "timestamp_s", "wall_period_s")
+    class Marker(_message.Message):
+        __slots__ = ("sample", "kind", "text", "duration_s")
+        SAMPLE_FIELD_NUMBER: _ClassVar[int]
+        KIND_FIELD_NUMBER: _ClassVar[int]
+        TEXT_FIELD_NUMBER: _ClassVar[int]
+        DURATION_S_FIELD_NUMBER: _ClassVar[int]
+        sample: int
+        kind: str
+        text: str
+        duration_s: float
+        def __init__(self, sample: _Optional[int] = ..., kind: _Optional[str] = ..., text: _Optional[str] = ..., duration_s: _Optional[float] = ...) -> None: ...
+    FIRST_SAMPLE_FIELD_NUMBER: _ClassVar[int]
+    PAYLOAD_FIELD_NUMBER: _ClassVar[int]
+    SETTINGS_JSON_FIELD_NUMBER: _ClassVar[int]
+    LOST_FIELD_NUMBER: _ClassVar[int]
+    OFFLINE_FIELD_NUMBER: _ClassVar[int]
+    MARKERS_FIELD_NUMBER: _ClassVar[int]
+    WORLD_TIME_S_FIELD_NUMBER: _ClassVar[int]
+    WORLD_PERIOD_S_FIELD_NUMBER: _ClassVar[int]
+    SUPPLY_A_FIELD_NUMBER: _ClassVar[int]
+    TRUTH_UV_FIELD_NUMBER: _ClassVar[int]
+    TIMESTAMP_S_FIELD_NUMBER: _ClassVar[int]
+    WALL_PERIOD_S_FIELD_NUMBER: _ClassVar[int]
+    first_sample: int
+    payload: bytes
+    settings_json: str
+    lost: bytes
+    offline: _containers.RepeatedScalarFieldContainer[int]
+    markers: _containers.RepeatedCompositeFieldContainer[Frames.Marker]
+    world_time_s: float
+    world_period_s: float
+    supply_a: float
+    truth_uv: bytes
+    timestamp_s: float
+    wall_period_s: float
+    def __init__(self, first_sample: _Optional[int] = ..., payload: _Optional[bytes] = ..., settings_json: _Optional[str] = ..., lost: _Optional[bytes] = ..., offline: _Optional[_Iterable[int]] = ..., markers: _Optional[_Iterable[_Union[Frames.Marker, _Mapping]]] = ..., world_time_s: _Optional[float] = ..., world_period_s: _Optional[float] = ..., supply_a: _Optional[float] = ..., truth_uv: _Optional[bytes] = ..., timestamp_s: _Optional[float] = ..., wall_period_s: _Optional[float] = ...) -> None: ...
+
+class Report(_message.Message):
+    __slots__ = ("state", "nodes", "speed")
+    class Node(_message.Message):
+        __slots__ = ("name", "role", "site", "pid", "state", "restarts", "step_time_s", "dropped_messages")
+        NAME_FIELD_NUMBER: _ClassVar[int]
+        ROLE_FIELD_NUMBER: _ClassVar[int]
+        SITE_FIELD_NUMBER: _ClassVar[int]
+        PID_FIELD_NUMBER: _ClassVar[int]
+        STATE_FIELD_NUMBER: _ClassVar[int]
+        RESTARTS_FIELD_NUMBER: _ClassVar[int]
+        STEP_TIME_S_FIELD_NUMBER: _ClassVar[int]
+        DROPPED_MESSAGES_FIELD_NUMBER: _ClassVar[int]
+        name: str
+        role: str
+        site: str
+        pid: int
+        state: str
+        restarts: int
+        step_time_s: float
+        dropped_messages: int
+        def __init__(self, name: _Optional[str] = ..., role: _Optional[str] = ..., site: _Optional[str] = ..., pid: _Optional[int] = ..., state: _Optional[str] = ..., restarts: _Optional[int] = ..., step_time_s: _Optional[float] = ..., dropped_messages: _Optional[int] = ...) -> None: ...
+    STATE_FIELD_NUMBER: _ClassVar[int]
+    NODES_FIELD_NUMBER: _ClassVar[int]
+    SPEED_FIELD_NUMBER: _ClassVar[int]
+    state: str
+    nodes: _containers.RepeatedCompositeFieldContainer[Report.Node]
+    speed: float
+    def __init__(self, state: _Optional[str] = ..., nodes: _Optional[_Iterable[_Union[Report.Node, _Mapping]]] = ..., speed: _Optional[float] = ...) -> None: ...
+
+class Command(_message.Message):
+    __slots__ = ("event_json", "pause", "resume", "step_samples", "export", "read_settings")
+    EVENT_JSON_FIELD_NUMBER: _ClassVar[int]
+    PAUSE_FIELD_NUMBER: _ClassVar[int]
+    RESUME_FIELD_NUMBER: _ClassVar[int]
+    STEP_SAMPLES_FIELD_NUMBER: _ClassVar[int]
+    EXPORT_FIELD_NUMBER: _ClassVar[int]
+    READ_SETTINGS_FIELD_NUMBER: _ClassVar[int]
+    event_json: str
+    pause: bool
+    resume: bool
+    step_samples: int
+    export: bool
+    read_settings: bool
+    def __init__(self, event_json: _Optional[str] = ..., pause: _Optional[bool] = ..., resume: _Optional[bool] = ..., step_samples: _Optional[int] = ..., export: _Optional[bool] = ..., read_settings: _Optional[bool] = ...) -> None: ...
+
+class Outcome(_message.Message):
+    __slots__ = ("refusal", "text", "sample", "settings_json")
+    REFUSAL_FIELD_NUMBER: _ClassVar[int]
+    TEXT_FIELD_NUMBER: _ClassVar[int]
+    SAMPLE_FIELD_NUMBER: _ClassVar[int]
+    SETTINGS_JSON_FIELD_NUMBER: _ClassVar[int]
+    refusal: str
+    text: str
+    sample: int
+    settings_json: str
+    def __init__(self, refusal: _Optional[str] = ..., text: _Optional[str] = ..., sample: _Optional[int] = ..., settings_json: _Optional[str] = ...) -> None: ...

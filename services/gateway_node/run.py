@@ -1,0 +1,94 @@
+"""One run of the device as the gateway holds it: decoded, stored, and released on time."""
+
+import asyncio
+import time
+from collections import deque
+
+from gateway_node.history import History
+from gateway_node.host import Host
+from headset_core.link import codec
+from headset_core.link.envelope import BadMessage
+from headset_core.pace import HISTORY_S, PACKET_S
+from headset_core.scenario.model import Scenario
+from headset_core.v1 import wire_pb2 as wire
+
+_LATE_S = 0.01
+_RATE_WINDOW_S = 5.0
+# More than the back end ever works ahead. It bounds the harm of another host's clock being off.
+_LEAD_LIMIT_S = 0.25
+
+
+class Run:
+    def __init__(self, run_id: str, scenario: Scenario) -> None:
+        self.id, self.scenario = run_id, scenario
+        self.history = History(HISTORY_S * scenario.sample_rate_hz)
+        self.supply_a = 0.0
+        self.late_blocks = 0
+        self.over = False
+        self._host = Host(scenario)
+        self._packet_samples = round(PACKET_S * scenario.sample_rate_hz)
+        self._due: deque[tuple[float, int]] = deque()  # monotonic deadline, end sample
+        self._timer: asyncio.TimerHandle | None = None
+        self._news = asyncio.Event()
+        self._began_s = time.monotonic()
+        self._first_frames_s: float | None = None
+        self._releases: deque[tuple[float, int]] = deque()  # when, and how many samples
+
+    def receive(self, message: wire.Frames) -> None:
+        frames = codec.decode_frames(message, self.scenario)
+        try:
+            block = self._host.receive(frames)
+        except ValueError as error:
+            raise BadMessage(str(error)) from error
+        self.history.store(block, message.timestamp_s, message.wall_period_s)
+        self.supply_a = frames.supply_a
+        self._first_frames_s = self._first_frames_s or time.monotonic()
+
+        start_s = time.monotonic() + min(message.timestamp_s - time.time(), _LEAD_LIMIT_S)
+        first, packet = block.first_sample, self._packet_samples
+        if message.wall_period_s and start_s > self._began_s:
+            ends = [
+                *range(first - first % packet + packet, block.end_sample, packet),
+                block.end_sample,
+            ]
+            self._due += [(start_s + (end - first) * message.wall_period_s, end) for end in ends]
+        else:  # unpaced, or sent again for a new gateway: it has no deadline to miss
+            self._due.append((time.monotonic(), block.end_sample))
+        self._release()
+
+    def end(self) -> None:
+        self.over = True
+        self._announce()
+
+    async def wait_for(self, end_sample: int) -> None:
+        """Until the samples before `end_sample` are released, or the run is over."""
+        while self.history.released_end < end_sample and not self.over:
+            await self._news.wait()
+
+    @property
+    def real_time_factor(self) -> float:
+        now_s = time.monotonic()
+        window_s = min(_RATE_WINDOW_S, now_s - (self._first_frames_s or now_s))
+        samples = sum(count for at_s, count in self._releases if at_s > now_s - window_s)
+        return samples / self.scenario.sample_rate_hz / max(window_s, PACKET_S)
+
+    def _release(self) -> None:
+        if self._timer:
+            self._timer.cancel()
+        now_s, history = time.monotonic(), self.history
+        while self._due and self._due[0][0] <= now_s:
+            due_s, end = self._due.popleft()
+            self.late_blocks += now_s - due_s > _LATE_S
+            if end > history.released_end:
+                self._releases.append((now_s, end - history.released_end))
+                history.released_end = end
+                self._announce()
+        while self._releases and self._releases[0][0] < now_s - _RATE_WINDOW_S:
+            self._releases.popleft()
+        if self._due:
+            loop = asyncio.get_running_loop()
+            self._timer = loop.call_later(self._due[0][0] - now_s, self._release)
+
+    def _announce(self) -> None:
+        self._news.set()
+        self._news = asyncio.Event()

@@ -1,0 +1,139 @@
+"""eegtwin.v1.HeadsetService."""
+
+import json
+import math
+from collections.abc import AsyncIterator
+from typing import Any
+
+import grpc
+from google.protobuf.struct_pb2 import Struct
+
+from gateway_node.description import describe
+from gateway_node.device import Device
+from gateway_node.run import Run
+from gateway_node.status import Traffic, status
+from headset_core.api import encode_block, from_struct, to_struct
+from headset_core.v1 import headset_pb2 as api
+from headset_core.v1.headset_pb2_grpc import HeadsetServiceServicer
+from headset_core.v1.wire_pb2 import Command, Outcome
+
+MAX_STREAMS = 128
+
+Context = grpc.aio.ServicerContext[Any, Any]
+
+
+class HeadsetService(HeadsetServiceServicer):
+    def __init__(self, device: Device, traffic: Traffic) -> None:
+        self._device, self._traffic = device, traffic
+
+    async def Describe(
+        self, request: api.DescribeRequest, context: Context
+    ) -> api.DescribeResponse:
+        return describe(await self._run(context))
+
+    async def StreamSamples(
+        self, request: api.StreamSamplesRequest, context: Context
+    ) -> AsyncIterator[api.StreamSamplesResponse]:
+        run = await self._run(context)
+        if self._traffic.clients >= MAX_STREAMS:
+            reason = f"{MAX_STREAMS} streams are open already"
+            await context.abort(grpc.StatusCode.RESOURCE_EXHAUSTED, reason)
+        self._traffic.clients += 1
+        try:
+            if request.run_id in ("", run.id):
+                async for response in self._samples(run, request):
+                    yield response
+        finally:
+            self._traffic.clients -= 1
+        if run.over or request.run_id not in ("", run.id):
+            reason = "the device restarted, and its sample index began again at 0"
+            await context.abort(grpc.StatusCode.ABORTED, reason)
+
+    async def GetSettings(
+        self, request: api.GetSettingsRequest, context: Context
+    ) -> api.GetSettingsResponse:
+        outcome = await self._command(Command(read_settings=True), context)
+        return api.GetSettingsResponse(settings=_settings(outcome))
+
+    async def UpdateSettings(
+        self, request: api.UpdateSettingsRequest, context: Context
+    ) -> api.UpdateSettingsResponse:
+        event = {"kind": "set", "settings": from_struct(request.settings)}
+        outcome = await self._command(Command(event_json=json.dumps(event)), context)
+        return api.UpdateSettingsResponse(sample=outcome.sample, settings=_settings(outcome))
+
+    async def InjectEvent(
+        self, request: api.InjectEventRequest, context: Context
+    ) -> api.InjectEventResponse:
+        event = {**from_struct(request.parameters), "kind": request.kind}
+        outcome = await self._command(Command(event_json=json.dumps(event)), context)
+        return api.InjectEventResponse(sample=outcome.sample)
+
+    async def Pause(self, request: api.PauseRequest, context: Context) -> api.PauseResponse:
+        return api.PauseResponse(sample=await self._stop(Command(pause=True), context))
+
+    async def Resume(self, request: api.ResumeRequest, context: Context) -> api.ResumeResponse:
+        outcome = await self._command(Command(resume=True), context)
+        return api.ResumeResponse(sample=outcome.sample)
+
+    async def Step(self, request: api.StepRequest, context: Context) -> api.StepResponse:
+        command = Command(step_samples=request.sample_count)
+        return api.StepResponse(sample=await self._stop(command, context))
+
+    async def GetStatus(
+        self, request: api.GetStatusRequest, context: Context
+    ) -> api.GetStatusResponse:
+        return status(self._device, self._traffic)
+
+    async def ExportScenario(
+        self, request: api.ExportScenarioRequest, context: Context
+    ) -> api.ExportScenarioResponse:
+        outcome = await self._command(Command(export=True), context)
+        return api.ExportScenarioResponse(toml=outcome.text)
+
+    async def _run(self, context: Context) -> Run:
+        if self._device.run is None:
+            await context.abort(grpc.StatusCode.UNAVAILABLE, "the headset is starting")
+        return self._device.run
+
+    async def _command(self, command: Command, context: Context) -> Outcome:
+        outcome = await self._device.command(command)
+        if outcome.refusal:
+            code = grpc.StatusCode.__members__.get(outcome.refusal, grpc.StatusCode.INTERNAL)
+            await context.abort(code, outcome.text[:1000])
+        return outcome
+
+    async def _stop(self, command: Command, context: Context) -> int:
+        run = await self._run(context)
+        sample = (await self._command(command, context)).sample
+        await run.wait_for(sample)
+        return sample
+
+    async def _samples(
+        self, run: Run, request: api.StreamSamplesRequest
+    ) -> AsyncIterator[api.StreamSamplesResponse]:
+        """A reader is only a position in the history, so a slow one costs nothing."""
+        history = run.history
+        position = request.from_sample if request.HasField("from_sample") else history.released_end
+        stop = position + request.sample_count if request.sample_count else math.inf
+        asked = {
+            "impedance_ohm": request.with_impedance,
+            "truth_uv": request.with_truth,
+            "codes": request.with_codes,
+        }
+        extras = [name for name, wanted in asked.items() if wanted]
+        while position < stop:
+            await run.wait_for(max(position, history.oldest) + 1)
+            if history.released_end <= position:
+                return
+            first = int(min(max(position, history.oldest), stop))
+            end = int(min(history.released_end, first + run.scenario.sample_rate_hz, stop))
+            block = history.read(first, end, extras, missed=first - position)
+            self._traffic.samples_sent += block.sample_count
+            self._traffic.samples_missed += block.missed_samples
+            position = end
+            yield encode_block(block, run.id)
+
+
+def _settings(outcome: Outcome) -> Struct:
+    return to_struct(json.loads(outcome.settings_json))
