@@ -123,7 +123,7 @@ class Clock:
             self._open, openings = self._open_block(end_tick)
         replies = self._nodes.exchange(list(map(ElectrodeCall, shared, openings)))
         if self._open:
-            self._open.contributions = [reply and reply.contribution for reply in replies]
+            self._open.contributions = [r.contribution if r else None for r in replies]
             self._welcome_back(replies)
         return self._close_block(closing, replies) if closing else None
 
@@ -193,7 +193,7 @@ class Clock:
     def _close_block(
         self, block: _OpenBlock, replies: Sequence[ElectrodeReply | None]
     ) -> Frames | None:
-        outputs = [reply and reply.output for reply in replies]
+        outputs = [reply.output if reply else None for reply in replies]
         payload = self._back_end.acquire(block.span, block.settings, outputs)
         samples = block.span.every(self._scenario.ticks_per_sample)
         if not samples or samples.start < 0:

@@ -17,9 +17,9 @@ from headset_core.circuits.feedback import (
     FeedbackStage,
     amplify,
     run_dc_servo,
-    sense,
     summing_node_v,
     switch_feedback_capacitor,
+    transfer,
 )
 from headset_core.kernel import State, assign, inlined, kernel, new_state, new_states, state_dtype
 from headset_core.timebase import TICK_S, TICKS_PER_BEAT, Span
@@ -114,7 +114,8 @@ def _run(
         if _amplify_all(branches, inputs_v, index, voltage_v) and not grounded:
             voltage_v = _balance(node.charge_c, branches, inputs_v, index, voltage_v)
         for number in range(len(branches)):
-            sense(branches[number].stage, voltage_v, branches[number].output_v)
+            branches[number].stage.foot_sum_v += voltage_v
+            branches[number].stage.output_sum_v += branches[number].output_v
         node.charge_c -= voltage_v * leak_c_per_v
         node_v[index] = voltage_v
 
@@ -131,7 +132,7 @@ def _amplify_all(branches: Sequence[_Branch], inputs_v: Matrix, index: int, node
     for number in range(len(branches)):
         branch = branches[number]
         if branch.connected:
-            branch.output_v = amplify(branch.stage, inputs_v[number, index], node_v)
+            branch.output_v = amplify(transfer(branch.stage), inputs_v[number, index], node_v)
             any_limited |= abs(branch.output_v) >= branch.stage.output_limit_v
     return any_limited
 

@@ -5,7 +5,7 @@ import os
 import re
 import time
 import tomllib
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Generator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
@@ -133,7 +133,7 @@ class Headset:
         truth: bool = False,
         codes: bool = False,
         reconnect_s: float = 30.0,
-    ) -> Iterator[Block]:
+    ) -> Generator[Block, None, None]:
         """Blocks from `from_sample`, or from now, for `seconds`, or until the headset is closed.
 
         A broken connection is resumed where it stopped, for up to `reconnect_s`. If the device
@@ -182,7 +182,9 @@ class Headset:
             device.full_scale_ohm,
         )
 
-    def _resuming(self, request: api.StreamSamplesRequest, reconnect_s: float) -> Iterator[Block]:
+    def _resuming(
+        self, request: api.StreamSamplesRequest, reconnect_s: float
+    ) -> Generator[Block, None, None]:
         stop = request.from_sample + request.sample_count if request.sample_count else None
         broken_since_s: float | None = None
         while request.from_sample != stop and not self._closed:
@@ -225,6 +227,8 @@ class Headset:
             return RestartedError(details)
         if code == grpc.StatusCode.RESOURCE_EXHAUSTED or details.startswith("the "):
             return UnavailableError(f"{self.address}: {details}")  # the gateway's own words
+        if code == grpc.StatusCode.DEADLINE_EXCEEDED:
+            return UnavailableError(f"{self.address} did not answer in time")
         return UnavailableError(f"no headset answers at {self.address}; start one with: eegtwin up")
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from eegtwin.files.layout import Layout, Montage, annotations
 from eegtwin.files.recorder import Recorder
 from headset_core.errors import InputError, quoted
-from headset_core.samples import ARRAYS, Block
+from headset_core.samples import ARRAYS, Block, Marker
 
 MAX_SECONDS = 30 * 86_400
 MAX_BYTES_IN_MEMORY = 8 * 2**30
@@ -72,7 +72,8 @@ def gather(
 ) -> Recording:
     """Join `count` consecutive samples, leaving out the arrays named in `without`."""
     arrays: dict[str, Any] = {}
-    markers, first = [], None
+    markers: list[Marker] = []
+    first = None
     for block in blocks:
         if block.missed_samples:
             start = block.first_sample - block.missed_samples

@@ -1,6 +1,6 @@
 """The whole headset in one process: the live headset's models and clock, with no link between."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from backend_node.clock import Clock
 from electrode_node.electrode import Electrode
@@ -14,11 +14,15 @@ from headset_core.step import ElectrodeCall, ElectrodeReply, Frames, Scene
 from headset_core.timebase import TICKS_PER_MS, Span
 from subject_node.subject import Subject
 
-_BLOCK_TICKS = 250 * TICKS_PER_MS
+_BLOCK_TICKS = 500 * TICKS_PER_MS
+
+# Watches the wires: it is shown every exchange with the electrodes.
+Tap = Callable[[Sequence[ElectrodeCall], Sequence[ElectrodeReply]], None]
 
 
-class LocalNodes:
-    def __init__(self, scenario: Scenario, overrides: Overrides) -> None:
+class _LocalNodes:
+    def __init__(self, scenario: Scenario, overrides: Overrides, tap: Tap | None) -> None:
+        self._tap = tap
         self._subject = Subject(scenario)
         self._electrodes = [Electrode(scenario, site, overrides) for site in scenario.electrodes]
 
@@ -26,7 +30,10 @@ class LocalNodes:
         return self._subject.observe(span, events)
 
     def exchange(self, calls: Sequence[ElectrodeCall]) -> list[ElectrodeReply]:
-        return [node.step(call) for node, call in zip(self._electrodes, calls, strict=True)]
+        replies = [node.step(call) for node, call in zip(self._electrodes, calls, strict=True)]
+        if self._tap:
+            self._tap(calls, replies)
+        return replies
 
 
 class Simulation:
@@ -35,9 +42,10 @@ class Simulation:
         scenario: Scenario,
         block_ticks: int = _BLOCK_TICKS,
         overrides: Overrides | None = None,
+        tap: Tap | None = None,
     ) -> None:
         self._ticks_per_sample = scenario.ticks_per_sample
-        nodes = LocalNodes(scenario, overrides or {})
+        nodes = _LocalNodes(scenario, overrides or {}, tap)
         self._clock = Clock(scenario, nodes, block_ticks, overrides or {})
         self._host = Host(scenario)
         load_kernels()

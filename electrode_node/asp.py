@@ -16,21 +16,22 @@ import numpy as np
 from electrode_node.contact import Contact, InputLoad
 from headset_core.arrays import Floats, Wires
 from headset_core.circuits.chopper import CMOS, Chopper
-from headset_core.circuits.clocks import in_phase_wave, period_ticks, square_wave
+from headset_core.circuits.clocks import beat_end, in_phase_wave, period_ticks, square_wave
 from headset_core.circuits.feedback import (
     FeedbackStage,
     amplify,
     run_dc_servo,
-    sense,
     settle_stage,
     stage_values,
     switch_feedback_capacitor,
+    transfer,
 )
 from headset_core.circuits.noise import (
     ROOT_BANDWIDTH,
     ROOT_BEAT_BANDWIDTH,
     flicker_noise,
     unit_noise,
+    white_noise,
 )
 from headset_core.headsets.asp.settings import ELECTRODE_REGISTERS, INJECTION_HZ, SUPPLY_V
 from headset_core.kernel import State, assign, inlined, kernel, new_state
@@ -61,7 +62,7 @@ class ElectrodeCircuit:
     # Core amplifier
     voltage_noise_v_per_root_hz: float = given(53e-9, "4.3.2")
     flicker_corner_hz: float = fitted(300.0, "1/f noise dominates with chopping off")
-    amplifier_offset_rms_v: float = fitted(0.3e-3, "ripple that leaves the PGA its headroom")
+    amplifier_offset_rms_v: float = fitted(0.1e-3, "ripple that leaves the PGA its headroom")
     output_limit_v: float = fitted(0.8, "100 mV short of each rail")
     output_resistance_ohm: float = fitted(5e3, "cable vibration hardly shows")
     # Ripple reduction loop
@@ -234,23 +235,34 @@ def _instrumentation_amplifier(
     cmff_v: Floats,
 ) -> Floats:
     analog_v = np.empty(len(input_v))
+    noise = white_noise(core.voltage_key, first_tick, len(input_v))
     slow_error_v = _slow_error_v(core, first_tick)
-    for index in range(len(input_v)):
-        tick = first_tick + index
+    start = 0
+    while start < len(input_v):
+        tick, end = first_tick + start, beat_end(first_tick, start, len(input_v))
         if tick % TICKS_PER_BEAT == 0:
             _reduce_ripple(ripple_loop)
             run_dc_servo(stage, core.current_noise_a * unit_noise(core.current_key, tick))
             if tick % TICKS_PER_MS == 0:
                 slow_error_v = _slow_error_v(core, tick)
-        # The signal passes both choppers and is restored. Offset and 1/f noise arise between
-        # them, pass only the second, and so move up to the chopping frequency as ripple.
-        chop = square_wave(tick, core.chop_period)
-        error_v = chop * (slow_error_v - ripple_loop.trim_v)
-        error_v += core.voltage_noise_v * unit_noise(core.voltage_key, tick)
-        output_v = amplify(stage, input_v[index] + error_v, cmff_v[index])
-        ripple_loop.demodulated_sum_v += chop * output_v
-        sense(stage, cmff_v[index], output_v)
-        analog_v[index] = output_v
+
+        # Locals stay in registers; fields would be read again after each store to the output.
+        gain, untrimmed_v = transfer(stage), slow_error_v - ripple_loop.trim_v
+        chop_period, noise_v = core.chop_period, core.voltage_noise_v
+        foot_sum_v, output_sum_v = stage.foot_sum_v, stage.output_sum_v
+        ripple_sum_v = ripple_loop.demodulated_sum_v
+        for index in range(max(start, 0), end):
+            # The signal passes both choppers and is restored. Offset and 1/f noise arise between
+            # them, pass only the second, and so move up to the chopping frequency as ripple.
+            chop = square_wave(first_tick + index, chop_period)
+            error_v = chop * untrimmed_v + noise_v * noise[index]
+            analog_v[index] = output_v = amplify(gain, input_v[index] + error_v, cmff_v[index])
+            ripple_sum_v += chop * output_v
+            foot_sum_v += cmff_v[index]
+            output_sum_v += output_v
+        stage.foot_sum_v, stage.output_sum_v = foot_sum_v, output_sum_v
+        ripple_loop.demodulated_sum_v = ripple_sum_v
+        start = end
     return analog_v
 
 

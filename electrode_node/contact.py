@@ -10,12 +10,14 @@ network has an exact, always stable solution, from a dead short to an air gap.
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from electrode_node.contact_kinds import draw_contact
 from headset_core.arrays import Floats, Wires
-from headset_core.circuits.noise import ROOT_BANDWIDTH, THERMAL_ENERGY_J, unit_noise
+from headset_core.circuits.clocks import beat_end
+from headset_core.circuits.noise import ROOT_BANDWIDTH, THERMAL_ENERGY_J, unit_noise, white_noise
 from headset_core.kernel import State, assign, inlined, kernel, new_state
 from headset_core.scenario.events import Event, GelDrying, LeadOff, LeadOn, OffsetStep
 from headset_core.scenario.model import Scenario
@@ -99,6 +101,28 @@ class _Network(State):
     common_mode_v: float
 
 
+class _Step(NamedTuple):
+    """The network solved. `per_*` give the current to the skin for each of its causes."""
+
+    series_ohm: float
+    mean_kept: float
+    mean_ohm: float
+    end_kept: float
+    end_ohm: float
+    per_driven_a: float
+    per_input_v: float
+    per_source_v: float
+    per_parallel_v: float
+    per_thermal_a: float
+
+
+class _Memory(NamedTuple):
+    """The voltages on Cp and Cin at the end of a tick."""
+
+    parallel_v: float
+    input_v: float
+
+
 class Contact:
     def __init__(self, scenario: Scenario, site: str) -> None:
         values = draw_contact(scenario, site)
@@ -174,43 +198,66 @@ def _run(
     movement: Floats,
     injected_a: Floats,
 ) -> Floats:
-    input_v = np.empty(len(scalp_v))
-    beat = 0
-    for index in range(len(input_v)):
-        tick = first_tick + index
-        if tick % TICKS_PER_BEAT == 0:
-            _age(network, skin, tick, movement[beat] if len(movement) else 0.0)
+    ticks = len(scalp_v)
+    input_v = np.empty(ticks)
+    series_noise = white_noise(network.series_key, first_tick, ticks)
+    parallel_noise = white_noise(network.parallel_key, first_tick, ticks)
+    chip_noise = white_noise(network.chip_key, first_tick, ticks)
+    memory = _Memory(network.parallel_v, network.input_v)
+    last_common_v = network.common_mode_v
+    start, beat = 0, 0
+    while start < ticks:
+        if (first_tick + start) % TICKS_PER_BEAT == 0:
+            _age(network, skin, first_tick + start, movement[beat] if len(movement) else 0.0)
             beat += 1
-        input_v[index] = _solve(
-            network, tick, scalp_v[index], common_mode_v[index], injected_a[index]
-        )
+        # Locals stay in registers; fields would be read again after each store to the output.
+        step, end = _step(network), beat_end(first_tick, start, ticks)
+        for index in range(max(start, 0), end):  # known not to be negative, so none wraps
+            common_v = common_mode_v[index]
+            source_v = scalp_v[index] + common_v + network.half_cell_v
+            source_v += network.series_noise_v * series_noise[index]
+            driven_a = injected_a[index] + network.bias_current_a
+            driven_a += network.chip_noise_a * chip_noise[index]
+            driven_a -= network.earth_siemens * (common_v - last_common_v)
+            thermal_a = network.parallel_noise_a * parallel_noise[index]
+            input_v[index], memory = _solve(step, memory, source_v, driven_a, thermal_a)
+            last_common_v = common_v
+        start = end
+    network.parallel_v, network.input_v = memory
+    network.common_mode_v = last_common_v
     return input_v
 
 
 @inlined
-def _solve(net: _Network, tick: int, scalp_v: float, common_v: float, injected_a: float) -> float:
-    """Balance the currents at the input for one tick."""
-    source_v = scalp_v + common_v + net.half_cell_v
-    source_v += net.series_noise_v * unit_noise(net.series_key, tick)
-    thermal_a = net.parallel_noise_a * unit_noise(net.parallel_key, tick)
-    driven_a = injected_a + net.bias_current_a + net.chip_noise_a * unit_noise(net.chip_key, tick)
-    driven_a -= net.earth_siemens * (common_v - net.common_mode_v)
-
-    # What the input's capacitance and resistance would draw if no current flowed to the skin.
-    # The terms from the last tick come last, so the processor can start on the others early.
-    mean_v, end_v = source_v + net.mean_ohm * thermal_a, source_v + net.end_ohm * thermal_a
-    spare_a = driven_a - net.input_siemens * end_v - net.leak_siemens * mean_v
-    kept_siemens = net.input_siemens * net.end_kept + net.leak_siemens * net.mean_kept
-    spare_a += net.input_siemens * net.input_v - kept_siemens * net.parallel_v
+def _step(net: _Network) -> _Step:
     mean_ohm, end_ohm = net.series_ohm + net.mean_ohm, net.series_ohm + net.end_ohm
-    to_skin_a = spare_a * (1 / (1 + net.input_siemens * end_ohm + net.leak_siemens * mean_ohm))
+    share = 1 / (1 + net.input_siemens * end_ohm + net.leak_siemens * mean_ohm)
+    return _Step(
+        net.series_ohm,
+        net.mean_kept,
+        net.mean_ohm,
+        net.end_kept,
+        net.end_ohm,
+        share,
+        share * net.input_siemens,
+        share * (net.input_siemens + net.leak_siemens),
+        share * (net.input_siemens * net.end_kept + net.leak_siemens * net.mean_kept),
+        share * (net.input_siemens * net.end_ohm + net.leak_siemens * net.mean_ohm),
+    )
 
-    mean_v += net.mean_kept * net.parallel_v + mean_ohm * to_skin_a
-    kept_v = net.end_kept * net.parallel_v
-    net.parallel_v = kept_v + net.end_ohm * thermal_a + net.end_ohm * to_skin_a
-    net.input_v = end_v + kept_v + end_ohm * to_skin_a
-    net.common_mode_v = common_v
-    return mean_v
+
+@inlined
+def _solve(
+    step: _Step, memory: _Memory, source_v: float, driven_a: float, thermal_a: float
+) -> tuple[float, _Memory]:
+    """Balance the currents at the input for one tick: what Cin and Rin leave flows to the skin."""
+    to_skin_a = step.per_driven_a * driven_a - step.per_source_v * source_v
+    to_skin_a -= step.per_thermal_a * thermal_a
+    to_skin_a += step.per_input_v * memory.input_v - step.per_parallel_v * memory.parallel_v
+    behind_v, parallel_a = source_v + step.series_ohm * to_skin_a, to_skin_a + thermal_a
+    mean_v = step.mean_kept * memory.parallel_v + step.mean_ohm * parallel_a
+    end_v = step.end_kept * memory.parallel_v + step.end_ohm * parallel_a
+    return behind_v + mean_v, _Memory(end_v, behind_v + end_v)
 
 
 @inlined

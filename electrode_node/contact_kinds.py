@@ -24,9 +24,9 @@ class _Kind:
 # Given: wet 51 kΩ ∥ 47 nF (Xu 2016, 4.2.1), dry about 1 MΩ ∥ 10 nF, and in-ear about 100 kΩ at
 # 1 kHz (Pandey 2022). The rest is fitted to give realistic records.
 _KINDS = {
-    "dry": _Kind(1e3, 1e6, 10, spread=0.2, offset_rms_mv=20, drift_uv=100, movement_uv=200),
+    "dry": _Kind(1e3, 1e6, 10, spread=0.2, offset_rms_mv=20, drift_uv=50, movement_uv=120),
     "wet": _Kind(200, 51e3, 47, spread=0.1, offset_rms_mv=3, drift_uv=15, movement_uv=30),
-    "in_ear": _Kind(50e3, 1e6, 2, spread=0.3, offset_rms_mv=20, drift_uv=100, movement_uv=200),
+    "in_ear": _Kind(50e3, 1e6, 2, spread=0.3, offset_rms_mv=20, drift_uv=50, movement_uv=120),
     "short": _Kind(0, 0, 0, spread=0, offset_rms_mv=0, drift_uv=0, movement_uv=0),
 }
 _LOG_IMPEDANCE_PER_MOVEMENT = 0.15

@@ -24,7 +24,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 LANES = 8
 Lanes = Annotated[Floats, "lanes"]
 
-_SCALARS = {float: np.float64, int: np.int64, bool: np.bool_}
+_SCALARS: dict[object, Any] = {float: np.float64, int: np.int64, bool: np.bool_}
 
 KERNELS: list[Any] = []
 
@@ -64,17 +64,29 @@ class State:
 AnyState = TypeVar("AnyState", bound=State)
 
 
+class _Record(np.void):  # type: ignore[misc]  # np.record has the same base
+    """Fields as attributes. np.record does that too, but slows every call of a kernel."""
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in (self.dtype.names or ()):
+            raise AttributeError(name)
+        return self[name]
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        self[name] = value
+
+
 @functools.cache
-def state_dtype(state: type) -> np.dtype[Any]:
-    plain: dict[object, Any] = {**_SCALARS, Lanes: (np.float64, (LANES,))}
-    fields = get_type_hints(state, include_extras=True).items()
-    return np.dtype([(name, plain.get(kind) or state_dtype(kind)) for name, kind in fields], True)
+def state_dtype(state: Any) -> np.dtype[Any]:
+    plain = {**_SCALARS, Lanes: (np.float64, (LANES,))}
+    hints = get_type_hints(state, include_extras=True)
+    fields = [(name, plain.get(hint) or state_dtype(hint)) for name, hint in hints.items()]
+    return np.dtype((_Record, np.dtype(fields, align=True)))
 
 
 def new_states(state: type[AnyState], count: int) -> Sequence[AnyState]:
     """`count` zeroed records in one array."""
-    records = np.zeros(count, np.dtype((np.record, state_dtype(state))))
-    return cast(Sequence[AnyState], records)
+    return cast(Sequence[AnyState], np.zeros(count, state_dtype(cast(Any, state))))
 
 
 def new_state(state: type[AnyState], **values: float) -> AnyState:
@@ -85,7 +97,7 @@ def new_state(state: type[AnyState], **values: float) -> AnyState:
 
 def assign(record: State, **values: float) -> None:
     for name, value in values.items():
-        cast(np.void, record)[name] = value
+        setattr(record, name, value)
 
 
 def load_kernels() -> None:

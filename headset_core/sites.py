@@ -1,6 +1,7 @@
 """The sites of the 10-20 and 10-10 systems, placed on a unit sphere.
 
-x points to the right ear, y to the nose and z to the vertex. One 10% step is 18 degrees.
+x points to the right ear, y to the nose and z to the vertex. The ring through Fpz, T7, Oz and
+T8 is the equator, as in the sphere that best fits a real head.
 """
 
 import functools
@@ -20,7 +21,8 @@ _OLD_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
 
 # Front to back: each row's prefix near the midline, and its prefix over the temple.
 _ROWS = (("AF", "AF"), ("F", "F"), ("FC", "FT"), ("C", "T"), ("CP", "TP"), ("P", "P"), ("PO", "PO"))
-_STEP_DEG = 18
+_STEP_DOWN_DEG = 22.5  # 10% of the way from ear to ear, or from nasion to inion
+_STEP_DEG = 18  # 10% of the way round one side of the ring
 
 
 def direction(from_vertex_deg: float, from_nose_deg: float) -> Floats:
@@ -39,7 +41,7 @@ def _along_arc(start: Floats, end: Floats, fraction: float) -> Floats:
 
 @functools.cache
 def _positions() -> dict[str, Floats]:
-    ring, base = 4 * _STEP_DEG, 5 * _STEP_DEG
+    ring, base = 4 * _STEP_DOWN_DEG, 5 * _STEP_DOWN_DEG
     sites = {
         "Nz": direction(base, 0),
         "Fpz": direction(ring, 0),
@@ -53,7 +55,7 @@ def _positions() -> dict[str, Floats]:
 
     for row, (inner, outer) in enumerate(_ROWS):
         azimuth = (row + 2) * _STEP_DEG
-        midline, temple = direction((3 - row) * _STEP_DEG, 0), direction(ring, azimuth)
+        midline, temple = direction((3 - row) * _STEP_DOWN_DEG, 0), direction(ring, azimuth)
         sites[f"{inner}z"] = midline
         for step in (1, 2, 3):
             add_pair(inner, 2 * step, _along_arc(midline, temple, step / 4))
@@ -64,8 +66,8 @@ def _positions() -> dict[str, Floats]:
     add_pair("O", 2, direction(ring, 180 - _STEP_DEG))
     add_pair("O", 10, direction(base, 180 - _STEP_DEG))
     add_pair("I", 2, direction(base, 180 - _STEP_DEG))
-    add_pair("A", 2, direction(108, 92))
-    add_pair("M", 2, direction(104, 115))
+    add_pair("A", 2, direction(130, 92))
+    add_pair("M", 2, direction(124, 115))
     return sites
 
 

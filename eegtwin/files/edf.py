@@ -51,7 +51,7 @@ class EdfWriter:
         records = max(1, -(-count // size))
         codes = np.zeros((len(signals), records * size))
         codes[:, :count] = np.rint(signals * (self._top_code / self._limits))
-        self._clipped += np.count_nonzero(np.abs(codes) > self._top_code)
+        self._clipped += int(np.count_nonzero(np.abs(codes) > self._top_code))
         words = codes.clip(-self._top_code, self._top_code).astype("<i4")
         self._waiting += map(self._encode, annotations)
         if padding := records * size - count:

@@ -27,7 +27,8 @@ def to_raw(montage: Montage, eeg_uv: NDArray[np.float32], notes: Sequence[Annota
 
 def _positions(mne: Any, montage: Montage) -> Any:
     def at(site: str) -> object:
-        return _HEAD_RADIUS_M * sites.position(site)
+        # MNE's head frame has the nasion and the ears at height 0.
+        return _HEAD_RADIUS_M * (sites.position(site) - [0, 0, sites.position("Nz")[2]])
 
     placed = {site: at(site) for site in montage.channels}
     return mne.channels.make_dig_montage(placed, at("Nz"), at("T9"), at("T10"), coord_frame="head")

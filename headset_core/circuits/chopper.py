@@ -57,8 +57,8 @@ class Chopper:
         return self._devices * 2 * ELECTRON_CHARGE_C * self._device_current_a(chop_hz)
 
     def clock_driver_a2_per_hz(self, chop_hz: float) -> float:
-        """Equation 5-7: kT/C noise of the gates."""
-        return self._devices * 8 * chop_hz * THERMAL_ENERGY_J * self._gate_capacitance_f
+        """Equation 5-7 as printed: kT/C noise of the gate, which the thesis counts once."""
+        return 8 * chop_hz * THERMAL_ENERGY_J * self._gate_capacitance_f
 
     def switched_capacitor_a2_per_hz(self, chop_hz: float) -> float:
         """Equation 5-8: thermal noise of the resistance 1/(2 f Cp)."""

@@ -1,12 +1,18 @@
 """Square waves divided down from the 32 kHz clock wire."""
 
 from headset_core.kernel import inlined
-from headset_core.timebase import TICK_HZ
+from headset_core.timebase import TICK_HZ, TICKS_PER_BEAT
 
 
 def period_ticks(frequency_hz: int) -> int:
     """The divider for a frequency: a power of two, or 0 for a stopped clock."""
     return TICK_HZ // frequency_hz if frequency_hz else 0
+
+
+@inlined
+def beat_end(first_tick: int, index: int, ticks: int) -> int:
+    """In a block of `ticks`, the index at which the beat that holds `index` ends."""
+    return min(index + TICKS_PER_BEAT - (first_tick + index) % TICKS_PER_BEAT, ticks)
 
 
 @inlined

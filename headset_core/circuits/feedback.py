@@ -10,6 +10,8 @@ Voltages are about mid-supply. The stage's memory is the charge on its summing n
 Rs and noise can change. So saturation, and the slow way back from it, need no code of their own.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from headset_core.arrays import Floats
@@ -31,6 +33,7 @@ class FeedbackStage(State):
     summing_charge_c: float
     summing_v: float
     servo_integral_v: float
+    # The servo is so slow that it need act only once a beat, on these sums over the beat's ticks.
     foot_sum_v: float
     output_sum_v: float
 
@@ -46,13 +49,28 @@ def clip(value: float, limit: float) -> float:
     return value if value > -limit else -limit
 
 
+class Transfer(NamedTuple):
+    """The stage between two moves of its servo."""
+
+    ratio: float
+    null_v: float
+    input_limit_v: float
+    output_limit_v: float
+
+
 @inlined
-def amplify(stage: FeedbackStage, input_v: float, foot_v: float) -> float:
+def transfer(stage: FeedbackStage) -> Transfer:
+    per_c2 = 1 / stage.feedback_capacitance_f
+    ratio, null_v = stage.input_capacitance_f * per_c2, stage.summing_charge_c * per_c2
+    return Transfer(ratio, null_v, stage.input_limit_v, stage.output_limit_v)
+
+
+@inlined
+def amplify(stage: Transfer, input_v: float, foot_v: float) -> float:
     """The output that holds the summing node at the input, as far as the limits allow."""
     if abs(input_v) > stage.input_limit_v:
         return stage.output_limit_v if input_v > 0 else -stage.output_limit_v
-    surplus_c = stage.input_capacitance_f * (input_v - foot_v) - stage.summing_charge_c
-    return clip(input_v + surplus_c / stage.feedback_capacitance_f, stage.output_limit_v)
+    return clip(input_v + stage.ratio * (input_v - foot_v) - stage.null_v, stage.output_limit_v)
 
 
 @inlined
@@ -61,13 +79,6 @@ def summing_node_v(stage: FeedbackStage, foot_v: float, output_v: float) -> floa
     coupled_c = stage.input_capacitance_f * foot_v + stage.feedback_capacitance_f * output_v
     total_f = stage.input_capacitance_f + stage.feedback_capacitance_f
     return (stage.summing_charge_c + coupled_c) / total_f
-
-
-@inlined
-def sense(stage: FeedbackStage, foot_v: float, output_v: float) -> None:
-    """Let the servo see one tick. It is so slow that it need act only once a beat."""
-    stage.foot_sum_v += foot_v
-    stage.output_sum_v += output_v
 
 
 @inlined

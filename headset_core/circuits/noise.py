@@ -1,14 +1,16 @@
 """Noise as a pure function of a stream's key and the tick.
 
 With no generator to advance, a sample cannot depend on where blocks are cut or on which process
-computes it.
+computes it. Single draws are not Gaussian. But every use filters dozens of them into each output
+sample, which then is, at a fraction of the cost.
 """
 
 import math
 
 import numpy as np
 
-from headset_core.kernel import inlined
+from headset_core.arrays import Floats
+from headset_core.kernel import inlined, kernel
 from headset_core.timebase import BEAT_HZ, TICK_HZ, TICKS_PER_MS
 
 BOLTZMANN_J_PER_K = 1.380649e-23
@@ -24,18 +26,32 @@ _FLICKER_OCTAVES = 15  # down from 1 kHz to 0.06 Hz
 
 
 @inlined
-def unit_noise(key: int, index: int) -> float:
-    """Draw number `index` of stream `key`: zero mean, unit variance, triangular.
-
-    The bits come from the SplitMix64 hash (Steele, Lea and Flood 2014). Every use is low-pass
-    filtered over dozens of draws, which makes it Gaussian at a fraction of the cost.
-    """
+def _random_bits(key: int, index: int) -> np.uint64:
+    """Word number `index` of stream `key`, by the SplitMix64 hash (Steele, Lea and Flood 2014)."""
     bits = np.uint64(key) + np.uint64(index) * np.uint64(0x9E3779B97F4A7C15)
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    bits ^= bits >> np.uint64(31)
+    return bits ^ (bits >> np.uint64(31))
+
+
+@inlined
+def unit_noise(key: int, index: int) -> float:
+    """One draw of a slow source: zero mean, unit variance, triangular."""
+    bits = _random_bits(key, index)
     difference = np.int64(bits >> np.uint64(32)) - np.int64(bits & np.uint64(0xFFFFFFFF))
     return float(difference) * (math.sqrt(6) / 2**32)
+
+
+@kernel
+def white_noise(key: int, first: int, count: int) -> Floats:
+    """Draws `first` onwards of a fast source: zero mean, unit variance, uniform, four to a word."""
+    words = np.empty(count // 4 + 2, np.uint64)
+    for index in range(len(words)):
+        words[index] = _random_bits(key, first // 4 + index)
+    draws, noise = words.view(np.int16)[first % 4 :], np.empty(count)
+    for index in range(count):
+        noise[index] = (draws[index] + 0.5) * (math.sqrt(12) / 2**16)
+    return noise
 
 
 @inlined

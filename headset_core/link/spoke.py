@@ -29,16 +29,18 @@ class Spoke:
         prepare(socket)
         socket.routing_id = name.encode()
         socket.connect(endpoint)
-        # A plain view of the socket, so that sending is the same call under asyncio.
-        self._sender: zmq.Socket[bytes] = zmq.Socket(socket)
+        self._socket = socket
         self._hello = Hello(incarnation=random_id(), pid=os.getpid())
         self.session = 0
         self.counters = Counters()
 
     def send(self, envelope: Envelope) -> None:
+        self._transmit(self.counters.seal(envelope, self.session))
+
+    def _transmit(self, message: bytes) -> None:
         # A full queue means that the back end is gone. It will ask again for what it needs.
         with contextlib.suppress(zmq.Again):
-            self._sender.send(self.counters.seal(envelope, self.session), zmq.DONTWAIT)
+            self._socket.send(message, zmq.DONTWAIT)
 
     def say_hello(self) -> None:
         self.send(Envelope(hello=self._hello))

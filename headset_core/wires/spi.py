@@ -14,7 +14,7 @@ from headset_core.arrays import Codes
 SLOTS = 24
 _CODE_BITS = 12
 _CODE_MASK = (1 << _CODE_BITS) - 1
-_TAGS = np.array([0xA, *(slot % 16 for slot in range(SLOTS))])
+_TAGS = np.array([0xA, *(slot % 16 for slot in range(SLOTS))], np.int32)
 
 
 def pack(codes: Codes, first_sample: int) -> bytes:
@@ -23,7 +23,8 @@ def pack(codes: Codes, first_sample: int) -> bytes:
     words = np.empty((samples, dies, 1 + SLOTS), np.int32)
     words[:, :, 0] = np.arange(first_sample, first_sample + samples)[:, None] & _CODE_MASK
     words[:, :, 1:] = codes
-    return (words | _TAGS << _CODE_BITS).astype(">u2").tobytes()
+    words |= _TAGS << _CODE_BITS
+    return words.astype(">u2").tobytes()
 
 
 def unpack(payload: bytes, dies: int) -> Codes:

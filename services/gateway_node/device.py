@@ -3,7 +3,7 @@
 import asyncio
 import itertools
 import time
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import zmq
 import zmq.asyncio
@@ -28,11 +28,18 @@ def refusal(code: str, reason: str) -> wire.Outcome:
     return wire.Outcome(refusal=code, text=reason)
 
 
+class _AsyncSpoke(Spoke):
+    def _transmit(self, message: bytes) -> None:
+        # Through the asyncio socket: a plain send would swallow the edge that wakes its reader.
+        sent: Any = self._socket.send(message, zmq.DONTWAIT)
+        sent.add_done_callback(asyncio.Future.exception)
+
+
 class Device:
     def __init__(self, endpoint: str) -> None:
         self._socket = zmq.asyncio.Context().socket(zmq.DEALER)
         self._socket.rcvhwm = 64
-        self._spoke = Spoke(self._socket, endpoint, GATEWAY)
+        self._spoke = _AsyncSpoke(self._socket, endpoint, GATEWAY)
         # From a random start, so that an answer to an earlier gateway matches no command of ours.
         self._numbers = itertools.count(random_id() >> 2)
         self._under_way: dict[int, asyncio.Future[wire.Outcome]] = {}

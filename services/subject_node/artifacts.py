@@ -9,10 +9,10 @@ from subject_node.rhythms import Rhythm, band
 
 BLINK_S = 0.35
 SPONTANEOUS_BLINK_UV = 110.0
-_EYES = 0.8 * np.array([sites.direction(100, 24), sites.direction(100, -24)])
+_EYES = 0.8 * np.array([sites.direction(118, 24), sites.direction(118, -24)])
 _BLINK_DIPOLE = np.array([0.0, 0.6, 0.8])  # the closing lid joins the cornea to the forehead
 
-_TEMPLES = np.array([sites.direction(80, -75), sites.direction(80, 75)])
+_TEMPLES = np.array([sites.direction(90, -75), sites.direction(90, 75)])
 _MUSCLE_REACH = 0.55
 
 _HEART_UV = 6.0

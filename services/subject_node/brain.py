@@ -12,28 +12,31 @@ from subject_node.head import scalp_potential
 from subject_node.rhythms import Rhythm, band, power_law
 
 # Usual adult values, as RMS against the left ear.
-_BACKGROUND_UV = 13.0  # at Cz
+_LOCAL_UV = 11.0  # at Cz, from patches of cortex that each go their own way
+_WIDESPREAD_UV = 13.0  # at Cz, from the whole cortex in step
 _BACKGROUND_EXPONENT = 1.3
 ALPHA_EYES_OPEN_UV = 4.0  # at Oz
 ALPHA_EYES_CLOSED_UV = 22.0
 
 _CORTEX_SOURCES = 64
-_CORTEX_RADIUS = 0.72
+_CORTEX_RADIUS = 0.6  # a wide patch of cortex looks like one deeper dipole
 _ALPHA_RADIUS = 0.55
-_ALPHA_DIRECTIONS_DEG = ((68, 160), (68, -160), (72, 180), (45, 180))
+_ALPHA_DIRECTIONS_DEG = ((85, 160), (85, -160), (88, 180), (56, 180))
 
 
 def background(seed: int, electrodes: Floats) -> Rhythm:
     """In microvolts."""
     index = np.arange(_CORTEX_SOURCES)
-    # A golden-angle spiral covers the cap evenly, down to just below the ears' level.
-    from_vertex_deg = np.degrees(np.arccos(1 - 1.1 * (index + 0.5) / _CORTEX_SOURCES))
+    # A golden-angle spiral covers the cap evenly, down to the temporal lobes.
+    from_vertex_deg = np.degrees(np.arccos(1 - 1.3 * (index + 0.5) / _CORTEX_SOURCES))
     outward = np.array(list(map(sites.direction, from_vertex_deg, 137.508 * index)))
     folding = 0.5 * generator(seed, "subject", "cortex").standard_normal(outward.shape)
     moments = outward + folding
     moments /= np.linalg.norm(moments, axis=1, keepdims=True)
-    gains = _gains(electrodes, _CORTEX_RADIUS * outward, moments, unit_at="Cz")
-    return Rhythm(seed, "background", power_law(_BACKGROUND_EXPONENT, 0.5), _BACKGROUND_UV * gains)
+    local = _gains(electrodes, _CORTEX_RADIUS * outward, moments, unit_at="Cz")
+    widespread = _gains(electrodes, _CORTEX_RADIUS * outward, outward, unit_at="Cz", in_step=True)
+    gains = np.hstack([_LOCAL_UV * local, _WIDESPREAD_UV * widespread])
+    return Rhythm(seed, "background", power_law(_BACKGROUND_EXPONENT, 0.5), gains)
 
 
 def alpha(seed: int, electrodes: Floats) -> Rhythm:
@@ -44,9 +47,13 @@ def alpha(seed: int, electrodes: Floats) -> Rhythm:
     return Rhythm(seed, "alpha", band(peak_hz - 0.7, peak_hz + 0.7), gains)
 
 
-def _gains(electrodes: Floats, locations: Floats, moments: Floats, unit_at: str) -> Floats:
+def _gains(
+    electrodes: Floats, locations: Floats, moments: Floats, unit_at: str, in_step: bool = False
+) -> Floats:
     """Electrodes × sources, scaled so that all the sources together give RMS 1 at one site."""
     points = np.vstack([electrodes, sites.position(unit_at), sites.position("A1")])
     dipoles = zip(locations, moments, strict=True)
     gains = np.column_stack([scalp_potential(points, *dipole) for dipole in dipoles])
+    if in_step:
+        gains = gains.sum(axis=1, keepdims=True)
     return gains[:-2] / float(np.sqrt(np.square(gains[-2] - gains[-1]).sum()))

@@ -29,8 +29,12 @@ class Physiology:
     def __init__(self, scenario: Scenario) -> None:
         self._seed, self._subject = scenario.seed, scenario.subject
         electrodes = np.array([sites.position(site) for site in scenario.electrodes])
-        self._background = brain.background(self._seed, electrodes)
-        self._alpha = brain.alpha(self._seed, electrodes)
+        self._brain = None
+        if self._subject.source == "synthetic":
+            self._brain = (
+                brain.background(self._seed, electrodes),
+                brain.alpha(self._seed, electrodes),
+            )
         self._jaw = artifacts.jaw_muscles(self._seed)
         self._blink_pattern = artifacts.blink_pattern(electrodes)[:, None]
         self._jaw_patterns = artifacts.jaw_patterns(electrodes).T[:, :, None]
@@ -70,14 +74,15 @@ class Physiology:
 
     def _make_chunk(self, number: int) -> _Chunk:
         jaw = self._jaw.chunk(number)
-        if self._subject.source == "silence":
+        if self._brain is None:
             nothing = np.zeros((len(self._blink_pattern), CHUNK_BEATS))
             return _Chunk(nothing, nothing, nothing[0], jaw)
+        background, alpha = self._brain
         time_s = (number * CHUNK_BEATS + np.arange(CHUNK_BEATS)) / BEAT_HZ
         heart = artifacts.heartbeats(self._subject.heart_rate_bpm, time_s)
         return _Chunk(
-            steady_uv=self._background.chunk(number) + self._heart_pattern_uv * heart,
-            alpha=self._alpha.chunk(number),
+            steady_uv=background.chunk(number) + self._heart_pattern_uv * heart,
+            alpha=alpha.chunk(number),
             blinks=artifacts.spontaneous_blinks(self._seed, self._subject.blinks_per_min, time_s),
             jaw=jaw,
         )

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import signal
 
 from headset_core.arrays import Floats, Matrix
-from headset_core.circuits.noise import unit_noise
+from headset_core.circuits.noise import white_noise
 from headset_core.kernel import kernel
 from headset_core.seeding import stream_key
 from headset_core.timebase import BEAT_HZ
@@ -57,10 +57,9 @@ class Rhythm:
 def _mixed_noise(gains: Matrix, key: int, chunk: int) -> Matrix:
     """Summed in one fixed order. BLAS might choose another in each process."""
     rows, sources = gains.shape
-    mixed, noise = np.zeros((rows, CHUNK_BEATS)), np.empty(CHUNK_BEATS)
+    mixed = np.zeros((rows, CHUNK_BEATS))
     for source in range(sources):
-        for beat in range(CHUNK_BEATS):
-            noise[beat] = unit_noise(key, (chunk * sources + source) * CHUNK_BEATS + beat)
+        noise = white_noise(key, (chunk * sources + source) * CHUNK_BEATS, CHUNK_BEATS)
         for row in range(rows):
             gain = gains[row, source]
             for beat in range(CHUNK_BEATS):

@@ -29,17 +29,16 @@ _DEBOUNCE_S = 0.05
 class AspDriver:
     def __init__(self, channels: int, sample_rate_hz: int) -> None:
         self._channels = channels
-        self._hum_period = round(_HUM_PERIOD_S * sample_rate_hz)
-        self._debounce = round(_DEBOUNCE_S * sample_rate_hz)
-        self._since_top = _SamplesSince(channels, at_start=math.inf)
-        self._since_bottom = _SamplesSince(channels, at_start=math.inf)
-        self._since_contact = _SamplesSince(channels, at_start=0)
+        hum_period, debounce = (round(s * sample_rate_hz) for s in (_HUM_PERIOD_S, _DEBOUNCE_S))
+        self._top = _Window(channels, hum_period, at_start=False)
+        self._bottom = _Window(channels, hum_period, at_start=False)
+        self._contact = _Window(channels, debounce, at_start=True)
 
     def decode(self, payload: bytes, settings: ChipSettings) -> Readings:
         assert isinstance(settings, AspSettings)
         dies = dies_for(self._channels)
         by_channel = spi.unpack(payload, dies).reshape(-1, dies * CHANNELS_PER_DIE, len(PATHS))
-        codes = by_channel[:, : self._channels].T
+        codes = np.ascontiguousarray(by_channel[:, : self._channels].T)
         eeg_v, in_phase_v, quadrature_v = (codes - 2 ** (ADC_BITS - 1)) * (SUPPLY_V / 2**ADC_BITS)
         gain = settings.electrode_gain * settings.backend_gain
         current_a = settings.impedance_current_na * 1e-9
@@ -50,7 +49,7 @@ class AspDriver:
         return Readings(
             codes=codes,
             eeg_uv=eeg_v * (1e6 / gain),
-            impedance_ohm=(in_phase_v + 1j * quadrature_v / QUADRATURE_READING) * ohm_per_v,
+            impedance_ohm=(in_phase_v + quadrature_v * (1j / QUADRATURE_READING)) * ohm_per_v,
             saturated=peak_v >= _LIMIT_V,
             lead_off=self._lead_off(eeg_v, in_phase_v, quadrature_v),
         )
@@ -58,22 +57,21 @@ class AspDriver:
     def _lead_off(self, eeg_v: Floats, in_phase_v: Floats, quadrature_v: Floats) -> Bools:
         """An open input reads past the impedance range, or hums from one limit to the other."""
         over_range = np.maximum(np.abs(in_phase_v), np.abs(quadrature_v)) >= _LIMIT_V
-        hit_top = self._since_top.count(eeg_v >= _LIMIT_V) < self._hum_period
-        hit_bottom = self._since_bottom.count(eeg_v <= -_LIMIT_V) < self._hum_period
-        looks_open = over_range | (hit_top & hit_bottom)
-        return self._since_contact.count(~looks_open) >= self._debounce
+        humming = self._top.lately(eeg_v >= _LIMIT_V) & self._bottom.lately(eeg_v <= -_LIMIT_V)
+        return ~self._contact.lately(~(over_range | humming))
 
 
-class _SamplesSince:
-    """For each channel, how many samples ago a condition last held, across blocks."""
+class _Window:
+    """For each channel, whether a condition held within the last so many samples, across blocks."""
 
-    def __init__(self, channels: int, at_start: float) -> None:
-        self._before_block = np.full((channels, 1), float(at_start))
+    def __init__(self, channels: int, samples: int, at_start: bool) -> None:
+        self._samples = samples
+        self._before_block = np.full((channels, samples - 1), at_start)
 
-    def count(self, holds: Bools) -> Floats:
-        index = np.arange(1.0, holds.shape[1] + 1)
-        last = np.maximum.accumulate(np.where(holds, index, -self._before_block), axis=1)
-        since: Floats = index - last
-        if since.size:
-            self._before_block = since[:, -1:]
-        return since
+    def lately(self, holds: Bools) -> Bools:
+        joined = np.hstack([self._before_block, holds])
+        self._before_block = joined[:, 1 - self._samples :]
+        if holds.all() or not joined.any():
+            return holds
+        count = np.pad(joined, ((0, 0), (1, 0))).cumsum(axis=1)
+        return np.asarray(count[:, self._samples :] > count[:, : -self._samples])

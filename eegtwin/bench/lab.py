@@ -1,0 +1,145 @@
+"""A headset on the bench: no subject, no mains and shorted contacts, until a test adds them."""
+
+import json
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from eegtwin.recording import Recording, gather
+from eegtwin.rendering import montage_of
+from eegtwin.simulation import Simulation
+from headset_core import sites
+from headset_core.errors import InputError, suggest
+from headset_core.parameters import Overrides
+from headset_core.scenario.model import Scenario
+from headset_core.step import ElectrodeCall, ElectrodeReply
+from headset_core.timebase import TICK_HZ
+
+Table = Mapping[str, Any]
+
+CHANNELS = sites.DEFAULT_MONTAGE[:8]
+REFERENCE = "A1"
+
+
+def tone(site: str, frequency_hz: float, amplitude_uv: float) -> Table:
+    return {"site": site, "frequency_hz": float(frequency_hz), "amplitude_uv": float(amplitude_uv)}
+
+
+@dataclass(frozen=True)
+class Lab:
+    """Takes the headset, its chip settings, its rate and its seed from `scenario`."""
+
+    scenario: Scenario
+    overrides: Overrides = field(default_factory=dict)
+    _runs: dict[str, Recording] = field(default_factory=dict, repr=False)
+
+    @property
+    def rate_hz(self) -> int:
+        return self.scenario.sample_rate_hz
+
+    def set(self, **chip: object) -> Self:
+        return self._with(chip=self.scenario.chip.changed(chip))
+
+    def at_rate(self, sample_rate_hz: int) -> Self:
+        return self._with(sample_rate_hz=sample_rate_hz)
+
+    def without_injection(self) -> Self:
+        """For tests with a large source impedance, where the current would saturate the chip."""
+        injects = "impedance_current_na" in type(self.scenario.chip).model_fields
+        return self.set(impedance_current_na=0) if injects else self
+
+    def other_die(self, number: int) -> Self:
+        return self._with(seed=(self.scenario.seed + number * 1_000_003) % 2**63)
+
+    def run(
+        self,
+        seconds: float,
+        tones: Sequence[Table] = (),
+        contacts: Sequence[Table] = (),
+        events: Sequence[Table] = (),
+    ) -> Recording:
+        """`contacts` gives exact values for the first channels, in order."""
+        return self._render(self._set_up(tones, contacts, events), seconds)
+
+    def run_as_worn(self, seconds: float, mains: bool) -> Recording:
+        """With the scenario's own electrodes and contacts, on a silent subject."""
+        changes = {"subject": {"source": "silence"}, "events": [], "cold_start": False}
+        quiet = {} if mains else {"mains": {"common_mode_mv": 0}}
+        table = {**self.scenario.model_dump(exclude_none=True), **changes, **quiet}
+        return self._render(Scenario.parse(table), seconds)
+
+    def probe(
+        self,
+        points: Sequence[str],
+        seconds: float,
+        tones: Sequence[Table] = (),
+        contacts: Sequence[Table] = (),
+        events: Sequence[Table] = (),
+    ) -> NDArray[Any]:
+        """Points × ticks. A probe point is a site and one of its wires, such as "C3.analog_v"."""
+        scenario = self._set_up(tones, contacts, events)
+        scope = _Oscilloscope(scenario, points)
+        simulation = Simulation(scenario, overrides=self.overrides, tap=scope.watch)
+        for _ in simulation.frames(round(seconds * self.rate_hz)):
+            pass
+        return scope.traces(round(seconds * TICK_HZ))
+
+    def supply_a(self) -> float:
+        """What an ammeter in the supply wire reads."""
+        simulation = Simulation(self._set_up((), (), ()), overrides=self.overrides)
+        return list(simulation.frames(10))[-1].supply_a
+
+    def _with(self, **changes: object) -> Self:
+        return replace(self, scenario=self.scenario.model_copy(update=changes))
+
+    def _set_up(
+        self, tones: Sequence[Table], contacts: Sequence[Table], events: Sequence[Table]
+    ) -> Scenario:
+        kept = self.scenario.model_dump(include={"headset", "seed", "sample_rate_hz", "chip"})
+        return Scenario.parse(
+            {
+                **kept,
+                "channels": CHANNELS,
+                "reference": REFERENCE,
+                "subject": {"source": "silence", "tones": tones},
+                "mains": {"common_mode_mv": 0},
+                "contact": {"kind": "short", **dict(zip(CHANNELS, contacts, strict=False))},
+                "events": events,
+            }
+        )
+
+    def _render(self, scenario: Scenario, seconds: float) -> Recording:
+        key = json.dumps([scenario.model_dump_json(), seconds, dict(self.overrides)])
+        if key not in self._runs:
+            count = round(seconds * self.rate_hz)
+            blocks = Simulation(scenario, overrides=self.overrides).blocks(count)
+            self._runs[key] = gather(blocks, count, montage_of(scenario), without=["truth_uv"])
+        return self._runs[key]
+
+
+class _Oscilloscope:
+    def __init__(self, scenario: Scenario, points: Sequence[str]) -> None:
+        wiring = scenario.datasheet.wiring
+        wires = [*wiring.contribution, *wiring.shared, *wiring.output]
+        self._points = []
+        for point in points:
+            site, _, wire = point.partition(".")
+            if wire not in wires:
+                raise InputError(f"unknown probe point {point}; {suggest(wire, wires)}")
+            self._points.append((scenario.electrode_at(site), wire))
+        self._parts: dict[int, list[NDArray[Any]]] = defaultdict(list)
+
+    def watch(self, calls: Sequence[ElectrodeCall], replies: Sequence[ElectrodeReply]) -> None:
+        for number, (electrode, wire) in enumerate(self._points):
+            reply = replies[electrode]
+            for wires in (calls[electrode].shared, reply.contribution, reply.output):
+                if wires and wire in wires:
+                    self._parts[number].append(wires[wire])
+
+    def traces(self, ticks: int) -> NDArray[Any]:
+        """The last `ticks` of each, which leaves out the warm-up."""
+        return np.array([np.hstack(self._parts[n])[-ticks:] for n in range(len(self._points))])

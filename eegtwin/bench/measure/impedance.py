@@ -1,0 +1,65 @@
+"""The impedance meter, against test resistors and capacitors."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+
+from eegtwin.bench.lab import CHANNELS, Lab, Table
+from eegtwin.bench.measure.transfer import largest
+
+Part = Literal["resistor", "capacitor"]
+
+_TOLERANCE = {"resistor": 0.03, "capacitor": 0.05}
+_NO_LEAK_OHM = 1e15
+_SETTLE_S = 0.25
+_LONGEST_S = 32.0
+
+
+def reading_ohm(lab: Lab, part: Part, true_ohm: float, injection_hz: float) -> float:
+    """The mean of eight channels that each have the part, given as its resistance or reactance.
+
+    As with any meter, a short is read first and subtracted. It is read at another time, so its
+    noise does not cancel. A small part is averaged for longer.
+    """
+    contact: Table = {"series_ohm": true_ohm}
+    if part == "capacitor":
+        nanofarads = capacitance_nf(true_ohm, injection_hz)
+        contact = {"parallel_ohm": _NO_LEAK_OHM, "parallel_nf": nanofarads}
+    seconds = min(max(0.5, (1000 / true_ohm) ** 2), _LONGEST_S)
+    short = _mean_ohm(lab, (), skip_s=_LONGEST_S + _SETTLE_S, seconds=_LONGEST_S)
+    ohm = _mean_ohm(lab, [contact] * len(CHANNELS), _SETTLE_S, seconds) - short
+    return ohm.real if part == "resistor" else -ohm.imag
+
+
+def capacitance_nf(reactance_ohm: float, injection_hz: float) -> float:
+    return float(1e9 / (2 * np.pi * injection_hz * reactance_ohm))
+
+
+def worst_error_percent(
+    lab: Lab, part: Part, low_ohm: float, high_ohm: float, injection_hz: float
+) -> float:
+    parts_ohm = np.geomspace(low_ohm, high_ohm, 6).tolist()
+    return 100 * max(_error(lab, part, ohm, injection_hz) for ohm in parts_ohm)
+
+
+def largest_resistor_kohm(lab: Lab, injection_hz: float) -> float:
+    return _range_ohm(lab, "resistor", injection_hz) / 1e3
+
+
+def smallest_capacitor_nf(lab: Lab, injection_hz: float) -> float:
+    return capacitance_nf(_range_ohm(lab, "capacitor", injection_hz), injection_hz)
+
+
+def _range_ohm(lab: Lab, part: Part, injection_hz: float) -> float:
+    return largest(lambda ohm: _error(lab, part, ohm, injection_hz) < _TOLERANCE[part], 2e3, 5e6)
+
+
+def _error(lab: Lab, part: Part, true_ohm: float, injection_hz: float) -> float:
+    return abs(reading_ohm(lab, part, true_ohm, injection_hz) / true_ohm - 1)
+
+
+def _mean_ohm(lab: Lab, contacts: Sequence[Table], skip_s: float, seconds: float) -> complex:
+    measured = lab.run(skip_s + seconds, contacts=contacts).impedance_ohm
+    assert measured is not None
+    return complex(measured[:, round(skip_s * lab.rate_hz) :].mean(dtype=complex))

@@ -1,0 +1,59 @@
+"""Input-referred noise, and what it costs in current."""
+
+import math
+
+import numpy as np
+from scipy import signal
+
+from eegtwin.bench.instruments import band_power, power_density
+from eegtwin.bench.lab import CHANNELS, Lab
+from headset_core.arrays import Floats
+from headset_core.circuits.noise import ELECTRON_CHARGE_C, THERMAL_ENERGY_J
+
+BAND_HZ = (0.5, 100.0)
+_SECONDS = 64
+_SEGMENT_S = 8
+
+
+def spectrum(lab: Lab, as_worn: bool = False) -> tuple[Floats, Floats]:
+    """Frequencies, and the power density there in µV²/Hz, averaged over the channels."""
+    recording = lab.run_as_worn(_SECONDS, mains=False) if as_worn else lab.run(_SECONDS)
+    return power_density(recording.eeg_uv, lab.rate_hz, _SEGMENT_S)
+
+
+def noise_uv_rms(lab: Lab, as_worn: bool = False) -> float:
+    return math.sqrt(band_power(*spectrum(lab, as_worn), *BAND_HZ))
+
+
+def noise_uv_peak_to_peak(lab: Lab) -> float:
+    """In the band, over 10 s: the median of the channels."""
+    band = signal.butter(4, BAND_HZ, "bandpass", fs=lab.rate_hz, output="sos")
+    filtered_uv = signal.sosfilt(band, lab.run(_SECONDS).eeg_uv)
+    return float(np.median(np.ptp(filtered_uv[:, -10 * lab.rate_hz :], axis=1)))
+
+
+def density_nv_per_root_hz(lab: Lab, low_hz: float, high_hz: float) -> float:
+    return 1e3 * math.sqrt(band_power(*spectrum(lab), low_hz, high_hz) / (high_hz - low_hz))
+
+
+def spectral_slope(lab: Lab, low_hz: float, high_hz: float) -> float:
+    """The power of frequency that the power density follows: −1 for 1/f noise."""
+    frequencies_hz, density = spectrum(lab)
+    inside = (frequencies_hz >= low_hz) & (frequencies_hz <= high_hz)
+    log_hz, per_octave = np.log(frequencies_hz[inside]), frequencies_hz[inside] ** -0.5
+    return float(np.polyfit(log_hz, np.log(density[inside]), 1, w=per_octave)[0])
+
+
+def supply_ua(lab: Lab) -> float:
+    return lab.supply_a() * 1e6
+
+
+def power_uw(lab: Lab, supply_v: float, per_channel: bool = False) -> float:
+    return supply_ua(lab) * supply_v / (len(CHANNELS) if per_channel else 1)
+
+
+def noise_efficiency_factor(lab: Lab) -> float:
+    """Xu 2016, equation 2-1, with a channel's share of the whole supply current."""
+    thermal_v = THERMAL_ENERGY_J / ELECTRON_CHARGE_C
+    ideal = math.pi * thermal_v * 4 * THERMAL_ENERGY_J * BAND_HZ[1]
+    return noise_uv_rms(lab) * 1e-6 * math.sqrt(2 * lab.supply_a() / len(CHANNELS) / ideal)

@@ -1,0 +1,43 @@
+"""Electrode offset, recovery from a step, and chopper ripple."""
+
+import numpy as np
+
+from eegtwin.bench.instruments import phasors
+from eegtwin.bench.lab import CHANNELS, Lab, Table
+from eegtwin.bench.measure.transfer import largest, read_tone_uv
+from headset_core.samples import Flag
+from headset_core.timebase import TICK_HZ
+
+STEP_AT_S = 1.0
+STEP_RUN_S = 40
+
+
+def offset_tolerance_mv(lab: Lab) -> float:
+    """The largest offset, of either sign, under which a 50 µV tone still reads within 3%."""
+
+    def reads_true(offset_mv: float) -> bool:
+        read_uv = (read_tone_uv(lab, 50, [{"offset_mv": mv}]) for mv in (offset_mv, -offset_mv))
+        return all(abs(uv / 50 - 1) < 0.03 for uv in read_uv)
+
+    return largest(reads_true, 10, 1000)
+
+
+def offset_step(step_mv: float) -> list[Table]:
+    return [{"kind": "offset_step", "at_s": STEP_AT_S, "site": CHANNELS[0], "offset_mv": step_mv}]
+
+
+def step_recovery_s(lab: Lab, step_mv: float) -> float:
+    """From an offset step to the channel's last saturated sample; 0 if it never saturates."""
+    flags = lab.run(STEP_RUN_S, events=offset_step(step_mv)).flags[0]
+    saturated = np.flatnonzero(flags & np.uint8(Flag.SATURATED))
+    return float(saturated[-1] / lab.rate_hz - STEP_AT_S) if len(saturated) else 0.0
+
+
+def ripple_mv(lab: Lab, output_wire: str) -> float:
+    """The height of the square wave on each electrode's output: the RMS of eight electrodes."""
+    chop_hz = lab.scenario.chip.model_dump()["chop_hz"]
+    if not chop_hz:
+        return 0.0
+    traces_v = lab.probe([f"{site}.{output_wire}" for site in CHANNELS], 1)
+    fundamental_v = np.abs(phasors(traces_v, TICK_HZ, [chop_hz], 0.5))
+    return float(1e3 * np.pi / 4 * np.sqrt(np.mean(fundamental_v**2)))

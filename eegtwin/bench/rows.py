@@ -1,0 +1,141 @@
+"""The bench's rows: a paper's figure beside the one measured. The figures are in `figures/`."""
+
+import inspect
+import operator
+import tomllib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from importlib import resources
+from pkgutil import resolve_name
+from typing import Any
+
+from eegtwin.bench.lab import Lab
+
+_BOUNDS = {
+    "at least": operator.ge,
+    "at most": operator.le,
+    "above": operator.gt,
+    "below": operator.lt,
+}
+
+
+@dataclass(frozen=True)
+class Figure:
+    """One [[figures]] table."""
+
+    name: str
+    measure: str
+    """A function in `eegtwin.bench.measure`, as module.function."""
+    unit: str
+    arguments: Mapping[str, Any] = field(default_factory=dict)
+    """For that function. Any others that it takes come from the file's [constants]."""
+    chip: Mapping[str, Any] = field(default_factory=dict)
+    """Settings that the figure is defined at. The rest are the scenario's."""
+    sample_rate_hz: int | None = None
+    divided_by: Mapping[str, Any] | None = None
+    """Settings for a second reading, which the first is divided by."""
+    paper: float | None = None
+    """Left out for a reading that the paper gives no figure for."""
+    rule: str = ""
+    """±3%, ±3, at least, at most, above or below."""
+    basis: str = "predicted"
+    note: str = ""
+
+    group: str = ""
+    standard: bool = False
+    """`paper` is a standard's limit, which real silicon may well fall short of."""
+    silicon: float | None = None
+    """For a standard: what the paper reports for the same quantity."""
+
+
+@dataclass(frozen=True)
+class Row:
+    headset: str
+    group: str
+    figure: str
+    paper: float | None
+    measured: float
+    unit: str
+    basis: str
+    ok: bool
+    rule: str
+    note: str
+    meets_standard: bool | None = None
+    spread: tuple[float, float] | None = None
+    """The lowest and highest reading, if several dies were measured."""
+
+
+def read_data(name: str) -> dict[str, Any]:
+    path = resources.files("eegtwin.bench") / "figures" / f"{name}.toml"
+    return tomllib.loads(path.read_text(encoding="utf-8"))
+
+
+def figures_of(headset: str) -> list[Figure]:
+    own = read_data(headset)
+    chopped = [read_data("chopper")] if own.get("chopped", True) else []
+    from_papers = [
+        _figure(table, data["constants"], group=data["source"])
+        for data in (own, *chopped)
+        for table in data["figures"]
+    ]
+    return [*from_papers, *_standards(own)]
+
+
+def _standards(own: Mapping[str, Any]) -> Iterator[Figure]:
+    for line in read_data("standards")["lines"]:
+        for standard, limit in line.pop("limits").items():
+            table = {**line, "name": f"{line['name']}, {standard}", "paper": limit}
+            silicon = own["silicon"].get(line["name"])
+            yield _figure(
+                table, own["constants"], group="Standards", standard=True, silicon=silicon
+            )
+
+
+def _figure(table: Mapping[str, Any], constants: Mapping[str, Any], **context: Any) -> Figure:
+    taken = inspect.signature(_function(table["measure"])).parameters
+    arguments = {key: value for key, value in constants.items() if key in taken}
+    return Figure(**{**table, "arguments": arguments | table.get("arguments", {}), **context})
+
+
+def _function(name: str) -> Any:
+    module, function = name.split(".")
+    return resolve_name(f"eegtwin.bench.measure.{module}:{function}")
+
+
+def measure(figure: Figure, lab: Lab) -> float:
+    def reading(chip: Mapping[str, Any]) -> float:
+        set_up = lab.set(**chip).at_rate(figure.sample_rate_hz or lab.rate_hz)
+        return float(_function(figure.measure)(set_up, **figure.arguments))
+
+    return reading(figure.chip) / (reading(figure.divided_by) if figure.divided_by else 1)
+
+
+def satisfies(figure: Figure, value: float) -> bool:
+    if figure.paper is None:
+        return True
+    if figure.rule in _BOUNDS:
+        return bool(_BOUNDS[figure.rule](value, figure.paper))
+    margin = float(figure.rule.strip("±%"))
+    if figure.rule.endswith("%"):
+        margin *= abs(figure.paper) / 100
+    return abs(value - figure.paper) <= margin
+
+
+def grade(headset: str, figure: Figure, measured: float) -> Row:
+    """A standard's row is ok if the twin gets the grade that the paper's own figure gets."""
+    met = ok = satisfies(figure, measured)
+    if figure.standard:
+        ok = figure.silicon is None or met == satisfies(figure, figure.silicon)
+    return Row(
+        headset=headset,
+        group=figure.group,
+        figure=figure.name,
+        paper=figure.paper,
+        measured=measured,
+        unit=figure.unit,
+        basis=figure.basis,
+        ok=ok,
+        rule=figure.rule,
+        note=figure.note,
+        meets_standard=met if figure.standard else None,
+    )

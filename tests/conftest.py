@@ -1,0 +1,23 @@
+import pytest
+from hypothesis import settings
+
+import eegtwin
+
+pytest.register_assert_rewrite("support")
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def running():
+    """The default headset in real time, for tests that leave it as they found it."""
+    with eegtwin.launch() as headset:
+        yield headset
+
+
+@pytest.fixture
+def paused():
+    """Two channels, waiting at sample 0."""
+    with eegtwin.launch({"channels": ["C3", "O1"]}, paused=True) as headset:
+        yield headset

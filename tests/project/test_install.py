@@ -1,0 +1,49 @@
+"""The product as a user installs it, away from the checkout. These tests fetch packages."""
+
+import shutil
+import subprocess
+import sys
+import zipfile
+
+import pytest
+from support import ROOT, needs_program, up
+
+import eegtwin
+
+pytestmark = pytest.mark.timeout(900)
+
+
+@pytest.fixture(scope="module")
+def pip(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("venv")
+    subprocess.run([sys.executable, "-m", "venv", folder], check=True)
+    return folder / "bin/pip"
+
+
+def assert_it_runs(pip, folder):
+    with up("--set", "channels=2", command=[pip.with_name("eegtwin")], cwd=folder) as (_, address):
+        live = eegtwin.connect(address).read(0.2, from_sample=0)
+    assert live.eeg_uv == pytest.approx(eegtwin.render({"channels": 2}, 0.2).eeg_uv, abs=0.5)
+
+
+def test_from_a_wheel(pip, tmp_path):
+    subprocess.run([sys.executable, "-m", "build", "--outdir", tmp_path, ROOT], check=True)
+    (wheel,) = tmp_path.glob("*.whl")
+    tops = {name.split("/")[0] for name in zipfile.ZipFile(wheel).namelist()}
+    nodes = {f"{role}_node" for role in ("electrode", "backend", "subject", "gateway")}
+    assert {top for top in tops if "dist-info" not in top} == {"eegtwin", "headset_core", *nodes}
+    subprocess.run([pip, "install", "-q", wheel], check=True)
+    assert_it_runs(pip, tmp_path)
+
+
+def test_from_a_git_url(pip, tmp_path):
+    needs_program("git")
+    repository = tmp_path / "repository"
+    shutil.copytree(ROOT, repository, ignore=shutil.ignore_patterns(".git", ".venv", ".*_cache"))
+    git = ["git", "-C", repository, "-c", "user.name=test", "-c", "user.email=test@example.org"]
+    for command in (["init", "-q"], ["add", "."], ["commit", "-q", "--no-gpg-sign", "-m", "test"]):
+        subprocess.run([*git, *command], check=True)
+    subprocess.run([pip, "uninstall", "-q", "-y", "eegtwin"], check=True)
+    subprocess.run([pip, "install", "-q", f"git+{repository.as_uri()}"], check=True)
+    shutil.rmtree(repository)
+    assert_it_runs(pip, tmp_path)

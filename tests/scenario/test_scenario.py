@@ -1,0 +1,161 @@
+import codecs
+import math
+import tomllib
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from eegtwin import InputError, load_scenario
+from headset_core.scenario.events import EVENT_KINDS
+from headset_core.scenario.files import to_dict, to_toml
+from support import EVERY_EVENT, ROOT
+
+TEXT = """# Zürich, 50 µV
+channels = ["c3", "T3"]
+
+[[events]]
+at_s = 1.5
+kind = "marker"
+text = "Grüße"
+"""
+
+
+def test_every_key_is_optional():
+    scenario = load_scenario({})
+    assert scenario.channels == ("Fp1", "Fp2", "C3", "C4", "P7", "P8", "O1", "O2")
+    assert (scenario.headset, scenario.reference, scenario.sample_rate_hz) == ("asp", "A1", 1000)
+
+
+@pytest.mark.parametrize(
+    ("table", "words"),
+    [
+        ({"chanels": 8}, ["chanels", "did you mean channels?"]),
+        ({"chip": {"backend_gian": 9}}, ["chip.backend_gian", "backend_gain?"]),
+        ({"chip": {"backend_gain": 10}}, ["chip.backend_gain", "10", "9, 18, 24 or 36"]),
+        ({"chip": {"chop_hz": False}}, ["chip.chop_hz", "not a switch"]),
+        ({"chip": {"impedance_current_na": 15}}, ["impedance_current_na", "multiple of 10"]),
+        ({"chip": 3}, ["chip", "table"]),
+        ({"channels": ["C3", "C33"]}, ["channels[1]", "unknown site 'C33'", "C3?"]),
+        ({"channels": ["C3", "c3"]}, ["channels", "C3 is repeated"]),
+        ({"channels": ["T7", "T3"]}, ["T3 is repeated, as T7"]),
+        ({"channels": ["A1"]}, ["reference", "A1 is also a channel"]),
+        ({"channels": 17}, ["channels", "17", "1 to 16"]),
+        ({"channels": []}, ["channels", "1 to 16"]),
+        ({"channels": "C3,C4"}, ["channels", "list"]),
+        ({"mains": {"common_mode_mv": math.nan}}, ["mains.common_mode_mv", "nan", "finite"]),
+        ({"seed": math.inf}, ["seed", "finite"]),
+        ({"seed": -1}, ["seed", "-1"]),
+        ({"format": 2}, ["format", "reads format 1"]),
+        ({"headset": "aps"}, ["headset", "asp"]),
+        ({"sample_rate_hz": 250}, ["sample_rate_hz", "500 or 1000"]),
+        ({"contact": {"knid": "wet"}}, ["contact.knid", "kind?"]),
+        ({"contact": {"kind": "gel"}}, ["contact.kind", "'wet'"]),
+        ({"contact": {"offset_mv": 3}}, ["contact.offset_mv", "[contact.C3]"]),
+        ({"contact": {"Cz": {}}}, ["contact.Cz", "no electrode is at Cz"]),
+        ({"contact": {"C3": {}, "c3": {}}}, ["C3 is given twice"]),
+        ({"contact": {"C3": {"series_ohm": -1}}}, ["contact.C3.series_ohm", "-1"]),
+        ({"subject": {"tones": [{"site": "Oz"}]}}, ["subject.tones[0].site", "Oz"]),
+        ({"events": [{"kind": "blnik"}]}, ["events[0].kind", "blink?"]),
+        ({"events": [{"at_s": 1}]}, ["events[0].kind", "required"]),
+        ({"events": [{"kind": "lead_off"}]}, ["events[0].site", "required"]),
+        ({"events": [{"kind": "lead_off", "site": "Pz"}]}, ["events[0]", "no electrode is at Pz"]),
+        ({"events": [{"kind": "blink", "at_s": -1}]}, ["events[0].at_s", "-1"]),
+        ({"events": [{"kind": "set", "settings": {"chop_hz": 3}}]}, ["events[0]", "chop_hz"]),
+        ({"events": [{"kind": "marker", "text": "a\x14b"}]}, ["events[0].text", "control"]),
+        ({"a\nb": 1}, ["unknown key"]),
+    ],
+)
+def test_a_bad_scenario_gets_one_line_that_names_the_cause(table, words):
+    with pytest.raises(InputError) as refusal:
+        load_scenario(table)
+    message = str(refusal.value)
+    assert "\n" not in message
+    assert [word for word in words if word not in message] == [], message
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [
+        codecs.BOM_UTF8 + TEXT.encode(),
+        TEXT.encode("utf-16"),
+        codecs.BOM_UTF16_BE + TEXT.encode("utf-16-be"),
+        TEXT.encode("utf-16-le"),
+        TEXT.encode("utf-32"),
+        TEXT.replace("\n", "\r\n").encode(),
+        TEXT.replace("\n", "\r\n").encode("utf-16"),
+        TEXT.replace("\n", "\r").encode(),
+    ],
+)
+def test_a_file_reads_the_same_however_it_was_saved(tmp_path, saved):
+    (tmp_path / "s.toml").write_bytes(saved)
+    assert load_scenario(tmp_path / "s.toml") == load_scenario(tomllib.loads(TEXT))
+
+
+@pytest.mark.parametrize(
+    ("saved", "words"),
+    [(TEXT.encode("cp1252"), "line 1: not UTF-8"), (b"seed = = 1", "not valid TOML.*line 1")],
+)
+def test_an_unreadable_file_names_the_line(tmp_path, saved, words):
+    (tmp_path / "s.toml").write_bytes(saved)
+    with pytest.raises(InputError, match=words):
+        load_scenario(tmp_path / "s.toml")
+
+
+def test_overrides_take_toml_values_and_bare_words():
+    table = {"contact": {"C3": {"series_ohm": 5}}}
+    overrides = ["contact.kind=wet", 'channels=["C3","Cz"]', "contact.c3.offset_mv=1e1"]
+    scenario = load_scenario(table, overrides)
+    assert (scenario.contact.kind, scenario.channels) == ("wet", ("C3", "Cz"))
+    assert (scenario.contact.at("C3").series_ohm, scenario.contact.at("C3").offset_mv) == (5, 10)
+    assert table == {"contact": {"C3": {"series_ohm": 5}}}
+
+
+def test_a_saved_scenario_reads_back_whole():
+    assert {event["kind"] for event in EVERY_EVENT} == set(EVENT_KINDS)
+    scenario = load_scenario({"events": EVERY_EVENT, "contact": {"C3": {"offset_mv": 1}}})
+    assert load_scenario(tomllib.loads(to_toml(scenario))) == scenario
+
+
+def test_a_file_of_format_1_still_opens_whole():
+    """The file holds every key of format 1. It is never edited."""
+    path = ROOT / "tests/data/format_1.toml"
+
+    def holds(now, then):
+        if isinstance(then, dict):
+            return all(holds(now[key], value) for key, value in then.items())
+        if isinstance(then, list):
+            return all(holds(*pair) for pair in zip(now, then, strict=True))
+        return now == then
+
+    assert holds(to_dict(load_scenario(path)), tomllib.loads(path.read_text(encoding="utf-8")))
+
+
+KEYS = st.sampled_from(
+    [
+        *to_dict(load_scenario()),
+        "kind",
+        "site",
+        "C3",
+        "tones",
+        "at_s",
+        "settings",
+        "chop_hz",
+        "text",
+    ]
+)
+LEAVES = st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=4)
+VALUES = st.recursive(
+    LEAVES | st.sampled_from(["C3", *EVENT_KINDS]),
+    lambda inner: st.lists(inner, max_size=2) | st.dictionaries(KEYS, inner, max_size=3),
+)
+
+
+@given(st.lists(st.dictionaries(KEYS, VALUES, max_size=2), min_size=8, max_size=8))
+def test_any_table_is_accepted_or_refused_in_one_line(tables):
+    for table in tables:
+        try:
+            outcome = load_scenario(table).headset
+        except InputError as refusal:
+            outcome = str(refusal)
+        assert outcome.isprintable()
