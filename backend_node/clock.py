@@ -75,6 +75,7 @@ class Clock:
         self._world = WorldClock()
         self._open: _OpenBlock | None = None
         self._offline: set[int] = set()
+        self._unprogrammed_until: dict[int, int] = {}
         self._due_events: list[Event] = []
         self._markers: list[Marker] = []
         self._settings_in_force = scenario.chip
@@ -186,8 +187,8 @@ class Clock:
     def _welcome_back(self, replies: Sequence[ElectrodeReply | None]) -> None:
         """An electrode that has just powered on holds only its reset values."""
         offline = {index for index, reply in enumerate(replies) if reply is None}
-        if self._offline - offline:
-            self._program()
+        if returned := self._offline - offline:
+            self._unprogrammed_until |= dict.fromkeys(returned, self._program())
         self._offline = offline
 
     def _close_block(
@@ -202,12 +203,17 @@ class Clock:
         markers = sorted((m for m in self._markers if m.sample in samples), key=lambda m: m.sample)
         self._markers = [marker for marker in self._markers if marker.sample not in samples]
         electrodes_a = sum(reply.supply_a for reply in replies if reply)
+        offline = tuple(
+            index
+            for index, output in enumerate(outputs)
+            if output is None or block.span.first_tick < self._unprogrammed_until.get(index, 0)
+        )
         return Frames(
             first_sample=samples.start,
             payload=payload,
             settings=block.settings,
             lost=lost,
-            offline=tuple(index for index, output in enumerate(outputs) if output is None),
+            offline=offline,
             markers=tuple(markers),
             world_time_s=block.world_time_s,
             world_period_s=block.world_period_s,

@@ -17,11 +17,13 @@ from headset_core.link.envelope import (
     SUBJECT,
     BadMessage,
     Counters,
+    Link,
     electrode_name,
     open_envelope,
     prepare,
     random_id,
 )
+from headset_core.link.security import secure_hub
 from headset_core.scenario.model import Scenario
 from headset_core.v1.wire_pb2 import Envelope, Report
 
@@ -75,7 +77,7 @@ class Peer:
 
 
 class Hub:
-    def __init__(self, endpoint: str, scenario: Scenario) -> None:
+    def __init__(self, link: Link, scenario: Scenario) -> None:
         self._welcome = codec.encode_welcome(scenario, run_id=f"{random_id():016x}")
         self.counters = Counters()
         self.subject = Peer(SUBJECT, SUBJECT)
@@ -90,10 +92,12 @@ class Hub:
         socket.router_mandatory = 1  # nothing is dropped in silence
         socket.sndhwm = 64
         socket.maxmsgsize = 2 * MAX_MESSAGE_BYTES
+        if link.keys:
+            secure_hub(socket, link.keys)
         try:
-            socket.bind(endpoint)
+            socket.bind(link.endpoint)
         except zmq.ZMQError as error:
-            raise UnavailableError(f"cannot listen on {endpoint}: {error.strerror}") from None
+            raise UnavailableError(f"cannot listen on {link.endpoint}: {error.strerror}") from None
 
     def send(self, peer: Peer, envelope: Envelope) -> bool:
         """Whether the message was queued. It never waits."""

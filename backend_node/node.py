@@ -14,7 +14,8 @@ from backend_node.remote_nodes import RemoteNodes
 from backend_node.uplink import Uplink
 from headset_core.kernel import load_kernels
 from headset_core.link import codec
-from headset_core.link.envelope import BACKEND, HELLO_INTERVAL_S, BadMessage
+from headset_core.link.envelope import BACKEND, HELLO_INTERVAL_S, BadMessage, Link
+from headset_core.link.pulse import Pulse
 from headset_core.pace import HISTORY_S, Pace
 from headset_core.scenario.model import Scenario
 from headset_core.timebase import TICKS_PER_MS
@@ -25,14 +26,14 @@ _IDLE_S = 0.05
 _ROLL_CALL_PATIENCE_S = 30.0
 
 
-def run(endpoint: str, scenario: Scenario, pace: Pace) -> NoReturn:
-    _BackEndNode(endpoint, scenario, pace).run()
+def run(link: Link, scenario: Scenario, pace: Pace) -> NoReturn:
+    _BackEndNode(link, scenario, pace).run()
 
 
 class _BackEndNode:
-    def __init__(self, endpoint: str, scenario: Scenario, pace: Pace) -> None:
+    def __init__(self, link: Link, scenario: Scenario, pace: Pace) -> None:
         self._pace = pace
-        self._hub = Hub(endpoint, scenario)
+        self._hub = Hub(link, scenario)
         self._hub.gateway.on_message = self._queue_command
         self._uplink = Uplink(self._hub, HISTORY_S * scenario.sample_rate_hz)
         nodes = RemoteNodes(self._hub, scenario, self._attend)
@@ -41,6 +42,7 @@ class _BackEndNode:
         self._pacer = Pacer(pace.speed, _LEAD_S)
         self._inbox: deque[Envelope] = deque()
         self._outbox: deque[tuple[int, Envelope]] = deque()
+        self._pulse = Pulse()
         self._started = False
         self._reported_s = -math.inf
 
@@ -92,6 +94,7 @@ class _BackEndNode:
     def _attend(self, timeout_s: float) -> None:
         """Handle messages and keep the gateway informed. It is also called within a step."""
         self._hub.receive(timeout_s)
+        self._pulse.beat()
         self._flush_outcomes()
         self._uplink.flush()
         if time.monotonic() - self._reported_s >= HELLO_INTERVAL_S:
@@ -144,6 +147,7 @@ class _BackEndNode:
         )
         *others, gateway = (peer.report() for peer in hub.peers)
         speed = self._pace.speed if self._paced else 0.0
-        report = Report(state=state, nodes=[*others, itself, gateway], speed=speed)
+        sample = max(0, self._clock.sample_at(self._clock.closed_tick))
+        report = Report(state=state, nodes=[*others, itself, gateway], speed=speed, sample=sample)
         if hub.send(hub.gateway, Envelope(report=report)):
             self._reported_s = time.monotonic()

@@ -7,7 +7,6 @@ import subprocess
 import sys
 import tempfile
 import time
-from pathlib import Path
 
 import psutil
 from machine import machine
@@ -24,7 +23,7 @@ def render(channels: int, seconds: int) -> tuple[float, float]:
             "render",
             *arguments,
             "-o",
-            Path(folder, "x.bdf"),
+            f"{folder}/x.bdf",
         ]
         started_s, peak_bytes = time.perf_counter(), 0
         with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:

@@ -2,23 +2,22 @@
 
 import contextlib
 import os
-import re
 import time
 import tomllib
-from collections.abc import Callable, Generator, Mapping
+from collections.abc import Generator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 import grpc
 import numpy as np
 
+from eegtwin.connection import Connection
 from eegtwin.files.layout import Montage
 from eegtwin.recording import Recording, gather, to_samples
 from headset_core.api import decode_block, from_struct, to_dict, to_struct
-from headset_core.errors import EegtwinError, InputError, RestartedError, UnavailableError, quoted
+from headset_core.errors import InputError, UnavailableError, quoted
 from headset_core.samples import Block
 from headset_core.v1 import headset_pb2 as api
-from headset_core.v1.headset_pb2_grpc import HeadsetServiceStub
 
 if TYPE_CHECKING:
     from headset_core.scenario.model import Scenario
@@ -26,41 +25,30 @@ if TYPE_CHECKING:
 DEFAULT_ADDRESS = "127.0.0.1:50051"
 
 _CONNECT_TIMEOUT_S = 5.0
-_CALL_TIMEOUT_S = 30.0
 _RETRY_INTERVAL_S = 0.1
-_CHANNEL_OPTIONS = [
-    ("grpc.enable_http_proxy", 0),  # http_proxy would capture even localhost
-    ("grpc.use_local_subchannel_pool", 1),
-    ("grpc.initial_reconnect_backoff_ms", 100),
-    ("grpc.max_reconnect_backoff_ms", 500),
-    ("grpc.max_receive_message_length", 64 * 2**20),
-]
-_REFUSALS = (
-    grpc.StatusCode.INVALID_ARGUMENT,
-    grpc.StatusCode.OUT_OF_RANGE,
-    grpc.StatusCode.FAILED_PRECONDITION,
-)
 
 
-def connect(address: str = DEFAULT_ADDRESS) -> "Headset":
-    """Reach a running headset at HOST:PORT."""
-    return Headset(address)
+def connect(
+    address: str = DEFAULT_ADDRESS,
+    *,
+    token: str | None = None,
+    tls_ca: str | os.PathLike[str] | None = None,
+) -> "Headset":
+    """Reach a running headset at HOST:PORT. `tls_ca` is a PEM certificate to trust, for TLS."""
+    return Headset(Connection(address, token, tls_ca))
 
 
 class Headset:
     """A running headset, from `connect` or `launch`. Close it, or use it in a `with`."""
 
-    def __init__(self, address: str) -> None:
-        port = re.fullmatch(r"(?:[\w.-]+|\[[0-9a-fA-F:]+\]):(\d{1,5})", address, re.ASCII)
-        if not (port and 0 < int(port[1]) < 65536):
-            raise InputError(f"the address {quoted(address)} is refused: write it as HOST:PORT")
-        self.address = address
+    def __init__(self, connection: Connection) -> None:
+        self.address = connection.address
         self.http_address: str | None = None
         """Where /metrics is, for a headset from `launch`."""
+        self._connection, self._stub = connection, connection.stub
+        self._call = connection.call
         self._resources = contextlib.ExitStack()
-        self._closed = False
-        channel = self._resources.enter_context(grpc.insecure_channel(address, _CHANNEL_OPTIONS))
-        self._stub = HeadsetServiceStub(channel)
+        self._resources.callback(connection.close)
         try:
             self._device = self._call(
                 self._stub.Describe, api.DescribeRequest(), _CONNECT_TIMEOUT_S
@@ -83,7 +71,8 @@ class Headset:
 
     def describe(self) -> dict[str, Any]:
         """The Describe response: among other things, every setting and event with its limits."""
-        return to_dict(self._call(self._stub.Describe, api.DescribeRequest()))
+        self._device = self._call(self._stub.Describe, api.DescribeRequest())
+        return to_dict(self._device)
 
     def status(self) -> dict[str, Any]:
         """The GetStatus response, as `eegtwin status --json` prints it."""
@@ -162,7 +151,6 @@ class Headset:
 
     def close(self) -> None:
         """Disconnect. A headset from `launch` is stopped too."""
-        self._closed = True
         self._resources.close()
 
     def __enter__(self) -> Self:
@@ -187,8 +175,8 @@ class Headset:
     ) -> Generator[Block, None, None]:
         stop = request.from_sample + request.sample_count if request.sample_count else None
         broken_since_s: float | None = None
-        while request.from_sample != stop and not self._closed:
-            responses = self._stub.StreamSamples(request)
+        while request.from_sample != stop and not self._connection.closed:
+            responses = self._stub.StreamSamples(request, metadata=self._connection.metadata)
             try:
                 for response in responses:
                     block = decode_block(response, request, self._device)
@@ -197,39 +185,17 @@ class Headset:
                     broken_since_s = None
                     yield block
             except grpc.RpcError as error:
-                if self._closed or request.from_sample == stop:
+                if self._connection.closed or request.from_sample == stop:
                     break
                 broken_since_s = broken_since_s or time.monotonic()
                 gone = time.monotonic() - broken_since_s >= reconnect_s
                 if error.code() != grpc.StatusCode.UNAVAILABLE or gone:
-                    raise self._explain(error) from None
+                    raise self._connection.explain(error) from None
                 time.sleep(_RETRY_INTERVAL_S)
             finally:
                 responses.cancel()
         if stop not in (None, request.from_sample):
             raise UnavailableError("the headset was closed before the stream had ended")
-
-    def _call(
-        self, method: Callable[..., Any], request: object, timeout_s: float | None = _CALL_TIMEOUT_S
-    ) -> Any:
-        if self._closed:
-            raise UnavailableError("this headset has been closed")
-        try:
-            return method(request, timeout=timeout_s)
-        except grpc.RpcError as error:
-            raise self._explain(error) from None
-
-    def _explain(self, error: grpc.RpcError) -> EegtwinError:
-        code, details = error.code(), error.details() or ""
-        if code in _REFUSALS:
-            return InputError(details)
-        if code == grpc.StatusCode.ABORTED:
-            return RestartedError(details)
-        if code == grpc.StatusCode.RESOURCE_EXHAUSTED or details.startswith("the "):
-            return UnavailableError(f"{self.address}: {details}")  # the gateway's own words
-        if code == grpc.StatusCode.DEADLINE_EXCEEDED:
-            return UnavailableError(f"{self.address} did not answer in time")
-        return UnavailableError(f"no headset answers at {self.address}; start one with: eegtwin up")
 
 
 def _index(name: str, value: int) -> int:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from backend_node.clock import Clock
 from electrode_node.electrode import Electrode
 from gateway_node.host import Host
+from headset_core.headsets import HEADSETS
 from headset_core.kernel import load_kernels
 from headset_core.parameters import Overrides
 from headset_core.samples import Block
@@ -60,3 +61,9 @@ class Simulation:
     def blocks(self, end_sample: int) -> Iterator[Block]:
         """Run on up to `end_sample`, and give what its host reads."""
         return map(self._host.receive, self.frames(end_sample))
+
+
+def compile_every_headset() -> None:
+    """Fill the kernel cache, as the container image does when it is built."""
+    for name in HEADSETS:
+        Simulation(Scenario(headset=name))

@@ -26,7 +26,7 @@ from typing import Any
 from gateway_node.listening import Listening
 from headset_core.errors import EegtwinError, UnavailableError
 from headset_core.kernel import load_kernels
-from headset_core.link.envelope import BACKEND, GATEWAY, SUBJECT, electrode_name
+from headset_core.link.envelope import BACKEND, GATEWAY, SUBJECT, Link, electrode_name
 from headset_core.pace import Pace
 from headset_core.scenario.model import Scenario
 
@@ -51,7 +51,7 @@ class _Node:
 
 
 class _Supervisor:
-    def __init__(self, orders: dict[str, Any], endpoint: str) -> None:
+    def __init__(self, orders: dict[str, Any], link: Link) -> None:
         self._scenario = scenario = Scenario.parse(orders["scenario"])
         self._listening = Listening(**orders["listening"])
         self._announced = False
@@ -59,17 +59,17 @@ class _Supervisor:
         self._news, self._tell = self._context.Pipe(duplex=False)
 
         def electrode(site: str) -> _Node:
-            return _Node(electrode_name(site), "electrode_node.node:run", lambda: (endpoint, site))
+            return _Node(electrode_name(site), "electrode_node.node:run", lambda: (link, site))
 
         pace = Pace(**orders["pace"])
         self._nodes = [
             _Node(
                 GATEWAY,
                 "gateway_node.node:run",
-                lambda: (endpoint, self._listening, self._tell.send),
+                lambda: (link, self._listening, self._tell.send),
             ),
-            _Node(BACKEND, "backend_node.node:run", lambda: (endpoint, scenario, pace)),
-            _Node(SUBJECT, "subject_node.node:run", lambda: (endpoint,)),
+            _Node(BACKEND, "backend_node.node:run", lambda: (link, scenario, pace)),
+            _Node(SUBJECT, "subject_node.node:run", lambda: (link,)),
             *map(electrode, scenario.electrodes),
         ]
 
@@ -137,7 +137,7 @@ class _Supervisor:
         self._listening = news  # a new gateway must come back on the same ports
         if not self._announced:
             self._announced = True
-            _say(listening=asdict(news))
+            _say(ready=asdict(news))
 
 
 def _run_node(entry: str, arguments: tuple[Any, ...], tell: Connection) -> None:
@@ -204,7 +204,7 @@ def main() -> None:
     if not orders:
         return
     with _private_endpoint() as endpoint:
-        supervisor = _Supervisor(json.loads(orders), endpoint)
+        supervisor = _Supervisor(json.loads(orders), Link(endpoint))
         try:
             supervisor.run()
         except EegtwinError as error:

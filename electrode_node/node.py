@@ -3,19 +3,21 @@
 from typing import NoReturn
 
 from electrode_node.electrode import Electrode
+from headset_core.kernel import load_kernels
 from headset_core.link import codec
-from headset_core.link.envelope import BadMessage, electrode_name
+from headset_core.link.envelope import BadMessage, Link, electrode_name
 from headset_core.link.spoke import Answerer, serve
 from headset_core.scenario.model import Scenario
 from headset_core.timebase import Span
 from headset_core.v1.wire_pb2 import Envelope
 
 
-def run(endpoint: str, site: str) -> NoReturn:
+def run(link: Link, site: str) -> NoReturn:
     def power_on(scenario: Scenario) -> Answerer:
         if site not in scenario.electrodes:
             raise BadMessage(f"a scenario with no electrode at {site}")
         electrode = Electrode(scenario, site, overrides={})
+        load_kernels()
         open_span: Span | None = None
 
         def answer(envelope: Envelope) -> Envelope:
@@ -26,4 +28,4 @@ def run(endpoint: str, site: str) -> NoReturn:
 
         return answer
 
-    serve(endpoint, electrode_name(site), power_on)
+    serve(link, electrode_name(site), power_on)

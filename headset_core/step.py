@@ -56,7 +56,7 @@ class Frames:
     lost: Bools
     """For each sample: the radio dropped it, so the payload skips it."""
     offline: tuple[int, ...]
-    """The electrodes whose node gave no output."""
+    """The electrodes whose node gave no output, or is back but has yet to get its registers."""
     markers: tuple[Marker, ...]
     world_time_s: float
     """When the first sample was taken, in true seconds since sample 0."""

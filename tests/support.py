@@ -1,12 +1,15 @@
 """Helpers that many tests share."""
 
 import contextlib
+import json
 import os
 import re
 import shutil
+import socket
 import subprocess
 import sys
 import time
+import urllib.parse
 import urllib.request
 from pathlib import Path
 
@@ -115,6 +118,36 @@ def up(*arguments, command=EEGTWIN, **popen):
             yield process, re.search(r"gRPC on ([\d.]+:\d+)", line)[1]
         finally:
             process.terminate()
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+@contextlib.contextmanager
+def started(*command, **popen):
+    with subprocess.Popen(list(map(str, command)), **popen) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def when_it_answers(call, timeout_s=60):
+    """The first true result of `call`, which may fail for as long as its server is not up."""
+
+    def attempt():
+        with contextlib.suppress(OSError):
+            return call()
+
+    return wait_until(attempt, timeout_s)
+
+
+def query(port, expression):
+    """The series that a Prometheus server gives for an expression."""
+    url = f"http://127.0.0.1:{port}/api/v1/query?{urllib.parse.urlencode({'query': expression})}"
+    return json.loads(fetch(url))["data"]["result"]
 
 
 def node(headset, name):

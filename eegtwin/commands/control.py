@@ -1,21 +1,21 @@
 """`eegtwin status`, `set` and `inject`."""
 
 import json
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
 from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from eegtwin.client import connect
+from eegtwin.client import Headset
 from headset_core.assignments import parse_value, split_assignment
 
 _TROUBLES = {"offline": "offline", "lead_off": "lead-off", "saturated": "saturated"}
 
 
-def status(address: str, as_json: bool) -> None:
-    with connect(address) as headset:
+def status(connect: Callable[[], Headset], as_json: bool) -> None:
+    with connect() as headset:
         now, rate_hz = headset.status(), headset.sample_rate_hz
         settings = headset.settings() if now["state"] in ("running", "paused") else {}
     if as_json:
@@ -34,15 +34,15 @@ def status(address: str, as_json: bool) -> None:
     console.print(_table(headings, [_node_row(node) for node in now["nodes"]]))
 
 
-def change_settings(address: str, assignments: Sequence[str]) -> None:
+def change_settings(connect: Callable[[], Headset], assignments: Sequence[str]) -> None:
     changes = {key.removeprefix("chip."): value for key, value in _parse(assignments).items()}
-    with connect(address) as headset:
+    with connect() as headset:
         print(f"set from sample {headset.set(**changes)}")
 
 
-def inject(address: str, kind: str, assignments: Sequence[str]) -> None:
+def inject(connect: Callable[[], Headset], kind: str, assignments: Sequence[str]) -> None:
     parameters = _parse(assignments, text_keys=["text"])
-    with connect(address) as headset:
+    with connect() as headset:
         print(f"{kind} at sample {headset.inject(kind, **parameters)}")
 
 

@@ -2,25 +2,31 @@
 
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from eegtwin.client import Headset, connect
+from eegtwin.client import Headset
 from eegtwin.commands.output import parse_extras, recording_to
 from eegtwin.files.layout import Layout
 from eegtwin.files.recorder import Recorder, check_format
 from eegtwin.progress import progress
 from eegtwin.recording import to_samples
-from headset_core.errors import InputError, RestartedError
+from headset_core.errors import InputError, RestartedError, UnavailableError
 from headset_core.samples import Block
+
+_RESTART_PATIENCE_S = 60.0
 
 
 def record(
-    address: str, seconds: float, output: Path, extras: str, from_sample: int | None
+    connect: Callable[[], Headset],
+    seconds: float,
+    output: Path,
+    extras: str,
+    from_sample: int | None,
 ) -> None:
     check_format(output)
     impedance, truth = parse_extras(extras)
-    with connect(address) as headset:
+    with connect() as headset:
         rate_hz, status = headset.sample_rate_hz, headset.status()
         count = to_samples(seconds, rate_hz)
         first = status["sample_index"] if from_sample is None else from_sample
@@ -63,9 +69,21 @@ def _across_restarts(
         except RestartedError:
             _note("the device restarted; the gap is marked")
             first, restarted = 0, True
-            with connect(headset.address) as new:
-                if new._montage() != layout.montage:
-                    raise RestartedError("the device came back with other channels") from None
+            _await_same_device(headset, layout)
+
+
+def _await_same_device(headset: Headset, layout: Layout) -> None:
+    deadline_s = time.monotonic() + _RESTART_PATIENCE_S
+    while True:
+        try:
+            headset.describe()
+            break
+        except UnavailableError:
+            if time.monotonic() > deadline_s:
+                raise
+            time.sleep(0.1)
+    if headset._montage() != layout.montage:
+        raise RestartedError("the device came back with other channels or another rate")
 
 
 def _note(text: str) -> None:

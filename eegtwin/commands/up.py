@@ -9,17 +9,19 @@ from headset_core.pace import Pace
 from headset_core.scenario.model import Scenario
 
 
-def up(scenario: Scenario, pace: Pace, listening: Listening) -> None:
+def up(scenario: Scenario, pace: Pace, asked: Listening) -> None:
     # Ctrl-C is the usual way to end this command, so it is no failure.
-    with contextlib.suppress(KeyboardInterrupt):
-        processes = Processes(scenario, pace, listening)
+    with (
+        contextlib.suppress(KeyboardInterrupt),
+        contextlib.closing(Processes(scenario, pace, asked)) as processes,
+    ):
         with waiting("starting (the first run also compiles the circuits)"):
-            headset = processes.headset()
-        with headset:
-            print(
-                f"ready: {scenario.headset}, {len(scenario.channels)} channels at "
-                f"{scenario.sample_rate_hz} Hz{', paused' * pace.paused}; "
-                f"gRPC on {headset.address}, metrics on http://{headset.http_address}/metrics",
-                flush=True,
-            )
-            processes.wait()
+            listening = processes.wait_until_ready()
+        device = f"{scenario.headset}, {len(scenario.channels)} channels"
+        say_ready(f"{device} at {scenario.sample_rate_hz} Hz{', paused' * pace.paused};", listening)
+        processes.wait()
+
+
+def say_ready(device: str, listening: Listening) -> None:
+    grpc = f"gRPC on {listening.grpc_address}{' with TLS' * bool(listening.tls_cert)}"
+    print(f"ready: {device} {grpc}, metrics on http://{listening.http_address}/metrics", flush=True)

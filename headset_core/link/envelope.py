@@ -2,6 +2,8 @@
 
 import secrets
 from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import zmq
@@ -20,6 +22,15 @@ ELECTRODE = "electrode"
 HELLO_INTERVAL_S = 0.25
 SILENCE_LIMIT_S = 1.5
 """A node that has not answered for this long is offline."""
+
+
+@dataclass(frozen=True)
+class Link:
+    """How to reach the back end."""
+
+    endpoint: str
+    keys: Path | None = None
+    """A folder of CURVE keys."""
 
 
 class BadMessage(ValueError):

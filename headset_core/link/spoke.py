@@ -8,16 +8,18 @@ from typing import Any, NoReturn
 
 import zmq
 
-from headset_core.kernel import load_kernels
 from headset_core.link import codec
 from headset_core.link.envelope import (
     HELLO_INTERVAL_S,
     BadMessage,
     Counters,
+    Link,
     open_envelope,
     prepare,
     random_id,
 )
+from headset_core.link.pulse import Pulse
+from headset_core.link.security import secure_spoke
 from headset_core.scenario.model import Scenario
 from headset_core.v1.wire_pb2 import Envelope, Hello
 
@@ -25,10 +27,12 @@ Answerer = Callable[[Envelope], Envelope]
 
 
 class Spoke:
-    def __init__(self, socket: zmq.Socket[Any], endpoint: str, name: str) -> None:
+    def __init__(self, socket: zmq.Socket[Any], link: Link, name: str) -> None:
         prepare(socket)
         socket.routing_id = name.encode()
-        socket.connect(endpoint)
+        if link.keys:
+            secure_spoke(socket, link.keys)
+        socket.connect(link.endpoint)
         self._socket = socket
         self._hello = Hello(incarnation=random_id(), pid=os.getpid())
         self.session = 0
@@ -52,20 +56,21 @@ class Spoke:
         return envelope
 
 
-def serve(endpoint: str, name: str, power_on: Callable[[Scenario], Answerer]) -> NoReturn:
+def serve(link: Link, name: str, power_on: Callable[[Scenario], Answerer]) -> NoReturn:
     """Answer the back end's calls for ever, with a new model after each welcome."""
     socket = zmq.Context().socket(zmq.DEALER)
     socket.rcvtimeo = round(HELLO_INTERVAL_S * 1000)
-    spoke = Spoke(socket, endpoint, name)
+    spoke = Spoke(socket, link, name)
     spoke.say_hello()
     answer: Answerer | None = None
-    last_sequence = 0
+    last_sequence, pulse = 0, Pulse()
     while True:
+        if spoke.session:
+            pulse.beat()
         try:
             call = spoke.accept(socket.recv_multipart())
             if call.HasField("welcome"):
                 answer = power_on(codec.decode_scenario(call.welcome))
-                load_kernels()
                 spoke.session, last_sequence = call.session, 0
                 spoke.say_hello()
                 continue

@@ -159,7 +159,7 @@ class Frames(_message.Message):
     def __init__(self, first_sample: _Optional[int] = ..., payload: _Optional[bytes] = ..., settings_json: _Optional[str] = ..., lost: _Optional[bytes] = ..., offline: _Optional[_Iterable[int]] = ..., markers: _Optional[_Iterable[_Union[Frames.Marker, _Mapping]]] = ..., world_time_s: _Optional[float] = ..., world_period_s: _Optional[float] = ..., supply_a: _Optional[float] = ..., truth_uv: _Optional[bytes] = ..., timestamp_s: _Optional[float] = ..., wall_period_s: _Optional[float] = ...) -> None: ...
 
 class Report(_message.Message):
-    __slots__ = ("state", "nodes", "speed")
+    __slots__ = ("state", "nodes", "speed", "sample")
     class Node(_message.Message):
         __slots__ = ("name", "role", "site", "pid", "state", "restarts", "step_time_s", "dropped_messages")
         NAME_FIELD_NUMBER: _ClassVar[int]
@@ -182,10 +182,12 @@ class Report(_message.Message):
     STATE_FIELD_NUMBER: _ClassVar[int]
     NODES_FIELD_NUMBER: _ClassVar[int]
     SPEED_FIELD_NUMBER: _ClassVar[int]
+    SAMPLE_FIELD_NUMBER: _ClassVar[int]
     state: str
     nodes: _containers.RepeatedCompositeFieldContainer[Report.Node]
     speed: float
-    def __init__(self, state: _Optional[str] = ..., nodes: _Optional[_Iterable[_Union[Report.Node, _Mapping]]] = ..., speed: _Optional[float] = ...) -> None: ...
+    sample: int
+    def __init__(self, state: _Optional[str] = ..., nodes: _Optional[_Iterable[_Union[Report.Node, _Mapping]]] = ..., speed: _Optional[float] = ..., sample: _Optional[int] = ...) -> None: ...
 
 class Command(_message.Message):
     __slots__ = ("event_json", "pause", "resume", "step_samples", "export", "read_settings")

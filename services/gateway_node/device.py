@@ -2,6 +2,7 @@
 
 import asyncio
 import itertools
+import math
 import time
 from typing import Any, NoReturn
 
@@ -16,6 +17,7 @@ from headset_core.link.envelope import (
     HELLO_INTERVAL_S,
     SILENCE_LIMIT_S,
     BadMessage,
+    Link,
     random_id,
 )
 from headset_core.link.spoke import Spoke
@@ -36,22 +38,36 @@ class _AsyncSpoke(Spoke):
 
 
 class Device:
-    def __init__(self, endpoint: str) -> None:
+    def __init__(self, link: Link) -> None:
         self._socket = zmq.asyncio.Context().socket(zmq.DEALER)
         self._socket.rcvhwm = 64
-        self._spoke = _AsyncSpoke(self._socket, endpoint, GATEWAY)
+        self._spoke = _AsyncSpoke(self._socket, link, GATEWAY)
         # From a random start, so that an answer to an earlier gateway matches no command of ours.
         self._numbers = itertools.count(random_id() >> 2)
         self._under_way: dict[int, asyncio.Future[wire.Outcome]] = {}
-        self._report = wire.Report(state="starting")
+        self._report = wire.Report()
         self._heard_s = time.monotonic()
         self._may_skip = True
         self._backend_restarts = 0
+        self._history_end = math.inf
         self.run: Run | None = None
 
     @property
     def state(self) -> str:
-        return "offline" if self.run and self._silent else self._report.state
+        if self.run is None:
+            return "starting"
+        if self._silent:
+            return "offline"
+        return "starting" if self.catching_up else self._report.state
+
+    @property
+    def serving(self) -> bool:
+        return self.state in ("running", "paused")
+
+    @property
+    def catching_up(self) -> bool:
+        """A new gateway is still being given the history, so its latest sample is not "now"."""
+        return self.run is None or self.run.history.stored_end < self._history_end
 
     @property
     def speed(self) -> float:
@@ -71,7 +87,7 @@ class Device:
         return nodes
 
     async def command(self, command: wire.Command) -> wire.Outcome:
-        if self.state not in ("running", "paused"):
+        if not self.serving:
             return refusal("UNAVAILABLE", f"the headset is {self.state}")
         if len(self._under_way) >= MAX_COMMANDS_UNDER_WAY:
             return refusal("RESOURCE_EXHAUSTED", f"{MAX_COMMANDS_UNDER_WAY} commands are under way")
@@ -111,6 +127,7 @@ class Device:
                 self._take_frames(self.run, envelope.frames)
             case "report" if envelope.report.state in ("starting", "running", "paused", "offline"):
                 self._report = envelope.report
+                self._history_end = min(self._history_end, self._report.sample)
             case "outcome":
                 waiting = self._under_way.get(envelope.sequence)
                 if waiting and not waiting.done():
@@ -126,7 +143,7 @@ class Device:
                 self.run.end()
                 self._backend_restarts += 1
             self.run = Run(welcome.run_id, scenario)
-            self._report.state = "starting"
+            self._history_end = math.inf
         for waiting in self._under_way.values():
             if not waiting.done():
                 waiting.set_result(refusal("UNAVAILABLE", "the link to the back end was lost"))

@@ -92,7 +92,7 @@ class HeadsetService(HeadsetServiceServicer):
         return api.ExportScenarioResponse(toml=outcome.text)
 
     async def _run(self, context: Context) -> Run:
-        if self._device.run is None:
+        if self._device.run is None or self._device.catching_up:
             await context.abort(grpc.StatusCode.UNAVAILABLE, "the headset is starting")
         return self._device.run
 

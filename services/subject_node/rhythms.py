@@ -11,6 +11,7 @@ from headset_core.timebase import BEAT_HZ
 
 CHUNK_BEATS = BEAT_HZ // 2
 _RUN_IN_CHUNKS = 6
+_EPOCH_CHUNKS = 240
 _IMPULSE_BEATS = 20 * BEAT_HZ
 
 
@@ -28,7 +29,9 @@ def power_law(exponent: float, low_hz: float) -> Floats:
 class Rhythm:
     """Independent sources of unit variance and one spectrum, seen through `gains` (rows × sources).
 
-    Noise is drawn in chunks on a fixed grid, whatever the headset's block size.
+    Noise is drawn in chunks on a fixed grid, whatever the headset's block size. The filter starts
+    afresh at each epoch, after a run-in that hides the seam. So a subject that restarts reaches the
+    very same state by working through one epoch at most.
     """
 
     def __init__(self, seed: int, name: str, spectrum: Floats, gains: Floats) -> None:
@@ -40,8 +43,10 @@ class Rhythm:
 
     def chunk(self, number: int) -> Floats:
         """Rows × beats."""
-        if number != self._next_chunk:
-            for earlier in range(number - _RUN_IN_CHUNKS, number):
+        epoch_start = number - (number + _RUN_IN_CHUNKS) % _EPOCH_CHUNKS
+        if number != self._next_chunk or number == epoch_start:
+            self._memory = np.zeros_like(self._memory)
+            for earlier in range(epoch_start - _RUN_IN_CHUNKS, number):
                 self._filtered(earlier)
         self._next_chunk = number + 1
         return self._filtered(number)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from headset_core.arrays import Matrix, Wires
+from headset_core.arrays import Floats, Matrix, Wires
 from headset_core.kernel import kernel
 from headset_core.scenario.events import ClockError, Event, MainsChange
 from headset_core.scenario.model import Scenario
@@ -25,13 +25,21 @@ class Subject:
         self._mains = Mains(scenario.seed, scenario.mains)
         self._movement = Movement(scenario)
         self._tones = [(scenario.electrode_at(tone.site), tone) for tone in scenario.subject.tones]
-        self._recent_uv = np.zeros((len(scenario.electrodes), _SPLINE_BEATS))
+        self._recent_uv: Floats | None = None
 
     def observe(self, span: Span, events: Sequence[Event]) -> Scene:
         """Act on `events`, which are due by the start of `span`, and then run through it."""
+        beats = span.every(TICKS_PER_BEAT)
+        if self._recent_uv is None:  # just powered on, perhaps in the middle of a run
+            for event in events:
+                if event.tick < span.first_tick:
+                    self._apply(event)
+            events = [event for event in events if event.tick >= span.first_tick]
+            before = range(beats.start - _SPLINE_BEATS, beats.start)
+            self._recent_uv = self._physiology.scalp_uv(before)
         for event in events:
             self._apply(event)
-        new_uv = self._physiology.scalp_uv(span.every(TICKS_PER_BEAT))
+        new_uv = self._physiology.scalp_uv(beats)
         beats_uv = np.hstack([self._recent_uv, new_uv])
         self._recent_uv = beats_uv[:, -_SPLINE_BEATS:]
         scalp_v = _between_beats(np.ascontiguousarray(beats_uv * 1e-6), span.first_tick, span.ticks)

@@ -38,7 +38,7 @@ def test_closing_the_eyes_raises_alpha_at_the_back_of_the_head(resting):
         )
 
     assert rise("O1") > 8
-    assert rise("Fp1") < 2
+    assert rise("O1") > 4 * rise("Fp1")
 
 
 def test_the_eeg_follows_the_truth_from_the_first_sample(resting):

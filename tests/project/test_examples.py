@@ -3,9 +3,9 @@ import subprocess
 import sys
 
 import pytest
-from support import ROOT
 
 import eegtwin
+from support import ROOT
 
 EXAMPLES = ROOT / "examples"
 

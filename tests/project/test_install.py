@@ -6,9 +6,9 @@ import sys
 import zipfile
 
 import pytest
-from support import ROOT, needs_program, up
 
 import eegtwin
+from support import ROOT, needs_program, up
 
 pytestmark = pytest.mark.timeout(900)
 

@@ -1,0 +1,24 @@
+ARG PYTHON_IMAGE=python:3.12.11-slim-bookworm
+
+FROM ${PYTHON_IMAGE} AS build
+RUN python3 -m venv /opt/eegtwin
+WORKDIR /source
+# Dependencies first, so that a change to the code reuses their layer.
+COPY pyproject.toml .
+RUN python3 -c "import tomllib; print(*tomllib.load(open('pyproject.toml', 'rb'))['project']['dependencies'], sep='\n')" > /tmp/requirements.txt \
+    && /opt/eegtwin/bin/pip install --no-cache-dir -r /tmp/requirements.txt
+COPY . .
+RUN /opt/eegtwin/bin/pip install --no-cache-dir --no-deps .
+
+FROM ${PYTHON_IMAGE}
+RUN useradd --uid 10001 --create-home eegtwin
+COPY --from=build /opt/eegtwin /opt/eegtwin
+ENV PATH=/opt/eegtwin/bin:$PATH \
+    EEGTWIN_PULSE_FILE=/tmp/pulse \
+    OPENBLAS_NUM_THREADS=1
+USER 10001
+WORKDIR /home/eegtwin
+# Compile every headset's kernels now, so that no container has to.
+RUN python3 -c "from eegtwin.simulation import compile_every_headset; compile_every_headset()"
+ENTRYPOINT ["eegtwin"]
+CMD ["--help"]

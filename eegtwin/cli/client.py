@@ -1,0 +1,79 @@
+"""Commands that talk to a running headset."""
+
+import functools
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from eegtwin.cli import options as opt
+
+if TYPE_CHECKING:
+    from eegtwin.client import Headset
+
+app = typer.Typer()
+
+
+def _connector(address: str, token: str | None, tls_ca: Path | None) -> Callable[[], "Headset"]:
+    from eegtwin.client import connect
+
+    return functools.partial(connect, address, token=token, tls_ca=tls_ca)
+
+
+@app.command()
+def record(
+    seconds: opt.Seconds,
+    output: opt.Output,
+    from_sample: Annotated[
+        int | None, typer.Option(help="Start here, up to 60 s back. Default: now.")
+    ] = None,
+    extras: opt.Extras = "",
+    address: opt.Address = opt.ADDRESS,
+    token: opt.Token = None,
+    tls_ca: opt.TlsCa = None,
+) -> None:
+    """Record a running headset to a file."""
+    from eegtwin.commands.record import record
+
+    record(_connector(address, token, tls_ca), seconds, output, extras, from_sample)
+
+
+@app.command()
+def status(
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    address: opt.Address = opt.ADDRESS,
+    token: opt.Token = None,
+    tls_ca: opt.TlsCa = None,
+) -> None:
+    """Show a running headset's settings, channels and nodes."""
+    from eegtwin.commands.control import status
+
+    status(_connector(address, token, tls_ca), as_json)
+
+
+@app.command("set")
+def change_settings(
+    settings: Annotated[list[str], typer.Argument(metavar="KEY=VALUE...", help="Keys of [chip].")],
+    address: opt.Address = opt.ADDRESS,
+    token: opt.Token = None,
+    tls_ca: opt.TlsCa = None,
+) -> None:
+    """Change chip settings, as in: set backend_gain=18."""
+    from eegtwin.commands.control import change_settings
+
+    change_settings(_connector(address, token, tls_ca), settings)
+
+
+@app.command()
+def inject(
+    kind: Annotated[str, typer.Argument(metavar="KIND", help="blink, motion, eyes_closed, ...")],
+    parameters: Annotated[list[str] | None, typer.Argument(metavar="KEY=VALUE...")] = None,
+    address: opt.Address = opt.ADDRESS,
+    token: opt.Token = None,
+    tls_ca: opt.TlsCa = None,
+) -> None:
+    """Cause an event, as in: inject lead_off site=C3."""
+    from eegtwin.commands.control import inject
+
+    inject(_connector(address, token, tls_ca), kind, parameters or ())

@@ -1,0 +1,56 @@
+"""Commands that take a scenario."""
+
+import typer
+
+from eegtwin.cli import options as opt
+
+app = typer.Typer()
+
+
+@app.command()
+def up(
+    scenario: opt.ScenarioFile = None,
+    overrides: opt.Overrides = None,
+    speed: opt.Speed = "1",
+    block_ms: opt.BlockMs = opt.BLOCK_MS,
+    paused: opt.Paused = False,
+    grpc_port: opt.GrpcPort = opt.GRPC_PORT,
+    http_port: opt.HttpPort = opt.HTTP_PORT,
+    host: opt.Host = opt.LOOPBACK,
+    token: opt.Token = None,
+    insecure: opt.Insecure = False,
+    tls_cert: opt.TlsCert = None,
+    tls_key: opt.TlsKey = None,
+) -> None:
+    """Run a headset, one process for each chip, until Ctrl-C."""
+    from eegtwin.commands.up import up
+    from gateway_node.listening import Listening
+    from headset_core.pace import Pace
+    from headset_core.scenario.files import load_scenario
+
+    listening = Listening(grpc_port, http_port, host, token, insecure, tls_cert, tls_key)
+    up(load_scenario(scenario, overrides or ()), Pace.checked(speed, block_ms, paused), listening)
+
+
+@app.command()
+def render(
+    seconds: opt.Seconds,
+    output: opt.Output,
+    scenario: opt.ScenarioFile = None,
+    overrides: opt.Overrides = None,
+    extras: opt.Extras = "",
+) -> None:
+    """Write a scenario's samples to a file, as fast as possible."""
+    from eegtwin.commands.render import render
+    from headset_core.scenario.files import load_scenario
+
+    render(load_scenario(scenario, overrides or ()), seconds, output, extras)
+
+
+@app.command()
+def compose(scenario: opt.ScenarioFile = None, overrides: opt.Overrides = None) -> None:
+    """Print the Docker Compose file for a scenario."""
+    from eegtwin.compose import compose_file
+    from headset_core.scenario.files import load_scenario
+
+    print(compose_file(load_scenario(scenario, overrides or ())), end="")

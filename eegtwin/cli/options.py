@@ -1,0 +1,46 @@
+"""Arguments and options that several commands take."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+GRPC_PORT, HTTP_PORT = 50051, 9750
+LOOPBACK = "127.0.0.1"
+ADDRESS = f"{LOOPBACK}:{GRPC_PORT}"
+BLOCK_MS = 20
+
+ScenarioFile = Annotated[
+    Path | None, Argument(metavar="SCENARIO", help="A TOML file. Default: 8 dry channels.")
+]
+Overrides = Annotated[
+    list[str] | None,
+    Option("--set", metavar="KEY=VALUE", help="Override a key, such as chip.chop_hz=0."),
+]
+
+Seconds = Annotated[float, Option(help="How many seconds of samples.")]
+Output = Annotated[Path, Option("--output", "-o", help="A .bdf, .edf, .csv or .fif file.")]
+Extras = Annotated[
+    str, Option("--with", metavar="impedance,truth", help="Signals to add to the EEG.")
+]
+
+Speed = Annotated[str, Option(metavar="N|max", help="A multiple of real time.")]
+BlockMs = Annotated[int, Option(help="Device time per step: less answers sooner, more saves CPU.")]
+Paused = Annotated[bool, Option("--paused", help="Wait at sample 0 for a resume or a step.")]
+
+GrpcPort = Annotated[int, Option(help="0 is any free port.")]
+HttpPort = Annotated[int, Option(help="For /metrics. 0 is any free port.")]
+Host = Annotated[str, Option(help="Beyond loopback, it needs --token or --insecure.")]
+Token = Annotated[
+    str | None,
+    Option(envvar="EEGTWIN_TOKEN", show_envvar=True, help="The secret that every request carries."),
+]
+Insecure = Annotated[bool, Option("--insecure", help="Listen beyond loopback with no secret.")]
+TlsCert = Annotated[str | None, Option(metavar="PEM", help="Serve gRPC over TLS with this.")]
+TlsKey = Annotated[str | None, Option(metavar="PEM", help="The certificate's private key.")]
+
+Address = Annotated[str, Option(metavar="HOST:PORT", help="The headset's gRPC address.")]
+TlsCa = Annotated[
+    Path | None,
+    Option(metavar="PEM", envvar="EEGTWIN_TLS_CA", help="Use TLS, and trust this certificate."),
+]
