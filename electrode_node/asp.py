@@ -74,8 +74,8 @@ class ElectrodeCircuit:
     capacitor_mismatch: float = fitted(1.05e-3, "CMRR of 60 dB without CMFF")
     foot_capacitance_f: float = fitted(300e-12, "CMFF adds 25 dB: C1's bottom plate and the wire")
     # DC servo loop
-    servo_resistance_ohm: float = fitted(15e9, "recovery from a 200 mV step in 20 s")
-    servo_time_constant_s: float = fitted(3.0, "critical damping at gain 101")
+    servo_resistance_ohm: float = fitted(11e9, "recovery from a 200 mV step in 20 s")
+    servo_time_constant_s: float = fitted(2.5, "about critical damping at gain 101")
     # Supply
     core_supply_a: float = given(5e-6, "table 4-1")
     servo_supply_a: float = given(1.5e-6, "table 4-1")

@@ -1,7 +1,6 @@
 """A headset on the bench: no subject, no mains and shorted contacts, until a test adds them."""
 
 import json
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
@@ -81,17 +80,26 @@ class Lab:
         events: Sequence[Table] = (),
     ) -> NDArray[Any]:
         """Points × ticks. A probe point is a site and one of its wires, such as "C3.analog_v"."""
-        scenario = self._set_up(tones, contacts, events)
-        scope = _Oscilloscope(scenario, points)
-        simulation = Simulation(scenario, overrides=self.overrides, tap=scope.watch)
-        for _ in simulation.frames(round(seconds * self.rate_hz)):
-            pass
-        return scope.traces(round(seconds * TICK_HZ))
+        parts = self._watch(points, seconds, self._set_up(tones, contacts, events))
+        return np.array([np.hstack(part)[-round(seconds * TICK_HZ) :] for part in parts])
+
+    def wire(self, point: str) -> NDArray[Any]:
+        """What a probe point carries in one block, for a wire that is not a waveform."""
+        return self._watch([point], 0.01, self._set_up((), (), ()))[0][-1]
 
     def supply_a(self) -> float:
         """What an ammeter in the supply wire reads."""
         simulation = Simulation(self._set_up((), (), ()), overrides=self.overrides)
         return list(simulation.frames(10))[-1].supply_a
+
+    def _watch(
+        self, points: Sequence[str], seconds: float, scenario: Scenario
+    ) -> list[list[NDArray[Any]]]:
+        scope = _Oscilloscope(scenario, points)
+        simulation = Simulation(scenario, overrides=self.overrides, tap=scope.watch)
+        for _ in simulation.frames(round(seconds * self.rate_hz)):
+            pass
+        return scope.blocks
 
     def _with(self, **changes: object) -> Self:
         return replace(self, scenario=self.scenario.model_copy(update=changes))
@@ -131,15 +139,12 @@ class _Oscilloscope:
             if wire not in wires:
                 raise InputError(f"unknown probe point {point}; {suggest(wire, wires)}")
             self._points.append((scenario.electrode_at(site), wire))
-        self._parts: dict[int, list[NDArray[Any]]] = defaultdict(list)
+        self.blocks: list[list[NDArray[Any]]] = [[] for _ in points]
+        """For each point, block by block from the start of the warm-up."""
 
     def watch(self, calls: Sequence[ElectrodeCall], replies: Sequence[ElectrodeReply]) -> None:
         for number, (electrode, wire) in enumerate(self._points):
             reply = replies[electrode]
             for wires in (calls[electrode].shared, reply.contribution, reply.output):
                 if wires and wire in wires:
-                    self._parts[number].append(wires[wire])
-
-    def traces(self, ticks: int) -> NDArray[Any]:
-        """The last `ticks` of each, which leaves out the warm-up."""
-        return np.array([np.hstack(self._parts[n])[-ticks:] for n in range(len(self._points))])
+                    self.blocks[number].append(wires[wire])

@@ -72,7 +72,7 @@ def read_data(name: str) -> dict[str, Any]:
 
 def figures_of(headset: str) -> list[Figure]:
     own = read_data(headset)
-    chopped = [read_data("chopper")] if own.get("chopped", True) else []
+    chopped = [read_data("chopper")] if own["chopped"] else []
     from_papers = [
         _figure(table, data["constants"], group=data["source"])
         for data in (own, *chopped)
@@ -85,19 +85,21 @@ def _standards(own: Mapping[str, Any]) -> Iterator[Figure]:
     for line in read_data("standards")["lines"]:
         for standard, limit in line.pop("limits").items():
             table = {**line, "name": f"{line['name']}, {standard}", "paper": limit}
-            silicon = own["silicon"].get(line["name"])
-            yield _figure(
-                table, own["constants"], group="Standards", standard=True, silicon=silicon
-            )
+            known = own["standards"][line["name"]]
+            yield _figure(table, own["constants"], group="Standards", standard=True, **known)
 
 
 def _figure(table: Mapping[str, Any], constants: Mapping[str, Any], **context: Any) -> Figure:
-    taken = inspect.signature(_function(table["measure"])).parameters
-    arguments = {key: value for key, value in constants.items() if key in taken}
-    return Figure(**{**table, "arguments": arguments | table.get("arguments", {}), **context})
+    arguments = arguments_for(table["measure"], constants) | table.get("arguments", {})
+    return Figure(**{**table, "arguments": arguments, **context})
 
 
-def _function(name: str) -> Any:
+def arguments_for(name: str, constants: Mapping[str, Any]) -> dict[str, Any]:
+    taken = inspect.signature(measurement(name)).parameters
+    return {key: value for key, value in constants.items() if key in taken}
+
+
+def measurement(name: str) -> Any:
     module, function = name.split(".")
     return resolve_name(f"eegtwin.bench.measure.{module}:{function}")
 
@@ -105,7 +107,7 @@ def _function(name: str) -> Any:
 def measure(figure: Figure, lab: Lab) -> float:
     def reading(chip: Mapping[str, Any]) -> float:
         set_up = lab.set(**chip).at_rate(figure.sample_rate_hz or lab.rate_hz)
-        return float(_function(figure.measure)(set_up, **figure.arguments))
+        return float(measurement(figure.measure)(set_up, **figure.arguments))
 
     return reading(figure.chip) / (reading(figure.divided_by) if figure.divided_by else 1)
 

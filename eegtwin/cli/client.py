@@ -41,7 +41,7 @@ def record(
 
 @app.command()
 def status(
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    as_json: opt.AsJson = False,
     address: opt.Address = opt.ADDRESS,
     token: opt.Token = None,
     tls_ca: opt.TlsCa = None,

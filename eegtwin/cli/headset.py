@@ -1,5 +1,8 @@
 """Commands that take a scenario."""
 
+from pathlib import Path
+from typing import Annotated
+
 import typer
 
 from eegtwin.cli import options as opt
@@ -54,3 +57,24 @@ def compose(scenario: opt.ScenarioFile = None, overrides: opt.Overrides = None) 
     from headset_core.scenario.files import load_scenario
 
     print(compose_file(load_scenario(scenario, overrides or ())), end="")
+
+
+@app.command()
+def bench(
+    scenario: opt.ScenarioFile = None,
+    overrides: opt.Overrides = None,
+    headset: Annotated[str | None, typer.Option(help="Default: the scenario's.")] = None,
+    dies: Annotated[int, typer.Option(help="Give the median and the spread of so many seeds.")] = 1,
+    as_json: opt.AsJson = False,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="Also write a datasheet, as .html.")
+    ] = None,
+) -> None:
+    """Measure a headset as a lab would, beside its paper. Exits 1 on a miss."""
+    from headset_core.scenario.files import load_scenario
+
+    chosen = [f"headset={headset}"] if headset else []
+    checked = load_scenario(scenario, [*chosen, *(overrides or ())])
+    from eegtwin.commands.bench import bench
+
+    raise typer.Exit(0 if bench(checked, dies, as_json, output) else 1)

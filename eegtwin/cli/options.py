@@ -23,6 +23,7 @@ Output = Annotated[Path, Option("--output", "-o", help="A .bdf, .edf, .csv or .f
 Extras = Annotated[
     str, Option("--with", metavar="impedance,truth", help="Signals to add to the EEG.")
 ]
+AsJson = Annotated[bool, Option("--json", help="Print JSON.")]
 
 Speed = Annotated[str, Option(metavar="N|max", help="A multiple of real time.")]
 BlockMs = Annotated[int, Option(help="Device time per step: less answers sooner, more saves CPU.")]

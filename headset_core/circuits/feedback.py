@@ -87,9 +87,10 @@ def run_dc_servo(stage: FeedbackStage, noise_a: float) -> None:
     output_v = stage.output_sum_v / TICKS_PER_BEAT
     stage.summing_v = summing_node_v(stage, stage.foot_sum_v / TICKS_PER_BEAT, output_v)
     stage.foot_sum_v = stage.output_sum_v = 0.0
-    integral_v = stage.servo_integral_v + output_v / (stage.servo_time_constant_s * BEAT_HZ)
-    servo_v = clip(output_v + integral_v, stage.servo_limit_v)
-    stage.servo_integral_v = servo_v - output_v
+    servo_v = clip(output_v + stage.servo_integral_v, stage.servo_limit_v)
+    # Across the integrator's resistor: the output, until the servo reaches a rail and winds up.
+    resistor_v = servo_v - stage.servo_integral_v
+    stage.servo_integral_v += resistor_v / (stage.servo_time_constant_s * BEAT_HZ)
     current_a = (servo_v - stage.summing_v) / stage.servo_resistance_ohm + noise_a
     stage.summing_charge_c += current_a / BEAT_HZ
 

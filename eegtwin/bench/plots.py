@@ -1,0 +1,57 @@
+"""The datasheet's plots, as SVG."""
+
+import io
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from eegtwin.bench.lab import Lab
+from eegtwin.bench.rows import arguments_for, measurement, read_data
+
+
+@dataclass(frozen=True)
+class Plot:
+    """One [[plots]] table."""
+
+    title: str
+    measure: str
+    """A function that gives x and y, named as a figure's is."""
+    x: str
+    y: str
+    constants: Mapping[str, Any]
+    log: str = ""
+    """The axes that are logarithmic: x, y or xy."""
+    paper: Sequence[Sequence[float]] = ()
+    """Points that the paper states."""
+    traces: Sequence[Mapping[str, Any]] = ({},)
+    """Each may have a `label`, `chip` settings and `arguments`."""
+
+
+def plots_of(headset: str) -> list[Plot]:
+    data = read_data(headset)
+    return [Plot(**table, constants=data["constants"]) for table in data["plots"]]
+
+
+def draw(plot: Plot, lab: Lab) -> str:
+    import matplotlib
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(5.2, 3.4), layout="constrained")
+    axes = figure.add_subplot(xlabel=plot.x, ylabel=plot.y)
+    for trace in plot.traces:
+        arguments = arguments_for(plot.measure, plot.constants) | trace.get("arguments", {})
+        x, y = measurement(plot.measure)(lab.set(**trace.get("chip", {})), **arguments)
+        axes.plot(x, y, ".-" if len(x) < 20 else "-", label=trace.get("label", "measured"))
+    if plot.paper:
+        axes.plot(*zip(*plot.paper, strict=True), "kD", fillstyle="none", label="paper")
+    axes.set_xscale("log" if "x" in plot.log else "linear")
+    axes.set_yscale("log" if "y" in plot.log else "linear")
+    axes.grid(color="0.9")
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.legend(fontsize="small", framealpha=0.9, edgecolor="none")
+    svg = io.StringIO()
+    with matplotlib.rc_context({"svg.hashsalt": plot.title}):
+        figure.savefig(svg, format="svg")
+    inline = svg.getvalue()[svg.getvalue().index("<svg") :]
+    return re.sub(r"<metadata>.*?</metadata>", "", inline, flags=re.DOTALL)

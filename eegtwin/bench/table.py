@@ -1,0 +1,43 @@
+"""Rows in words, for the terminal and the datasheet alike."""
+
+from collections.abc import Sequence
+
+from eegtwin.bench.rows import Row
+
+_SIGNS = {"at least": "≥", "at most": "≤", "above": ">", "below": "<"}
+
+
+def headings(row: Row) -> list[str]:
+    stated = "paper" if row.meets_standard is None else "limit"
+    return ["figure", stated, "measured", "unit", "basis", "result"]
+
+
+def cells(row: Row) -> list[str]:
+    stated, measured = "", _number(row.measured)
+    if row.paper is not None:
+        sign = _SIGNS.get(row.rule)
+        stated = f"{sign} {row.paper:g}" if sign else f"{row.paper:g} {row.rule}"
+    if row.spread:
+        measured += f" ({_number(row.spread[0])} to {_number(row.spread[1])})"
+    return [row.figure, stated, measured, row.unit, row.basis, _result(row)]
+
+
+def summary(rows: Sequence[Row]) -> str:
+    checks = [row for row in rows if row.paper is not None and row.meets_standard is None]
+    met, differing = (
+        sum(row.ok for row in checks),
+        sum(not row.ok for row in rows if row not in checks),
+    )
+    grades = f" {differing} grades against the standards differ from the silicon's."
+    return f"{met} of {len(checks)} published figures are met." + grades * bool(differing)
+
+
+def _result(row: Row) -> str:
+    if row.meets_standard is not None:
+        grade = "within" if row.meets_standard else "outside"
+        return grade if row.ok else f"MISS: {grade}"
+    return "" if row.paper is None else "met" if row.ok else "MISS"
+
+
+def _number(value: float) -> str:
+    return f"{value:.0f}" if abs(value) >= 100 else f"{value:#.3g}".rstrip(".")

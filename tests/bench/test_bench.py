@@ -1,0 +1,122 @@
+import html
+import json
+import re
+
+import pytest
+
+import eegtwin.cli
+from eegtwin.bench.lab import Lab
+from eegtwin.bench.plots import plots_of
+from eegtwin.bench.report import circuit_parameters, report
+from eegtwin.bench.rows import figures_of, grade, measure
+from eegtwin.commands import bench as command
+from support import ROOT, assert_one_clear_line, run
+
+FIGURES = {figure.name: figure for figure in figures_of("asp")}
+PAGE = (ROOT / "docs/bench.md").read_text(encoding="utf-8")
+
+
+@pytest.fixture(scope="module")
+def full_run(tmp_path_factory):
+    path = tmp_path_factory.mktemp("bench") / "report.html"
+    result = run("bench", "--headset", "asp", "--json", "-o", path)
+    rows = {row["figure"]: row for row in json.loads(result.stdout)}
+    return result.returncode, rows, path.read_text(encoding="utf-8")
+
+
+def test_every_figure_holds(full_run):
+    status, rows, _ = full_run
+    assert [row for row in rows.values() if not row["ok"]] == []
+    assert (status, rows.keys()) == (0, FIGURES.keys())
+    assert {row["basis"] for row in rows.values()} == {"given", "fitted", "predicted"}
+    assert {"headset", "figure", "paper", "measured", "unit", "basis", "ok"} <= rows["power"].keys()
+
+
+def test_the_docs_give_todays_figures_and_fitted_parameters(full_run):
+    cells = [[cell.strip() for cell in line.split("|")[1:-1]] for line in PAGE.splitlines()]
+    printed = {row[0]: row for row in cells if row}
+    for name, row in full_run[1].items():
+        line = printed[name if row["meets_standard"] is None else name.rpartition(",")[0]]
+        measured = line[2 if row["meets_standard"] is None else 1]
+        assert float(measured.split()[0]) == pytest.approx(row["measured"], rel=0.02), name
+    for name, value, basis, note in circuit_parameters("asp"):
+        assert basis == "given" or printed[f"`{name}`"][1:] == [value, note]
+
+
+def test_the_datasheet_is_whole_and_needs_no_other_file(full_run):
+    page = full_run[2]
+    assert page.count("<svg") == len(plots_of("asp"))
+    assert all(link.startswith("#") for link in re.findall(r'(?:href|src)="([^"]*)"', page))
+    assert all(html.escape(name) in page for name in FIGURES)
+
+
+def test_a_scenarios_text_stays_text_in_the_datasheet():
+    scenario = eegtwin.load_scenario({"events": [{"kind": "marker", "text": "<script>x</script>"}]})
+    page = report(scenario, [], {})
+    assert "&lt;script&gt;" in page
+    assert "<script>" not in page
+
+
+@pytest.mark.parametrize(
+    ("parameter", "name", "expected", "unmoved"),
+    [
+        ("input_capacitance_f", "gain, back end at 9", lambda x: x * 201 / 101, "bandwidth"),
+        ("input_capacitance_f", "largest resistor, gain 909", lambda x: x * 101 / 201, "power"),
+        ("pin_capacitance_f", "input impedance at 50 Hz", lambda x: x / 2, "gain, back end at 9"),
+        # The 1/f² part, 22 nV/√Hz in this band, stays as it is.
+        (
+            "voltage_noise_v_per_root_hz",
+            "noise density, 20 to 100 Hz",
+            lambda x: (4 * x**2 - 3 * 22**2) ** 0.5,
+            "a 50 µV tone",
+        ),
+        ("chopped_capacitance_f", "current noise, chopped at 5 kHz", lambda x: x * 2**0.5, "power"),
+        ("capacitor_mismatch", "CMRR at 50 Hz, CMFF off", lambda x: x - 6.02, "a 50 µV tone"),
+        ("foot_capacitance_f", "CMRR at 50 Hz, CMFF on", lambda x: x - 5.54, "bandwidth"),
+    ],
+)
+def test_doubling_a_parameter_moves_its_row_as_theory_says(
+    full_run, parameter, name, expected, unmoved
+):
+    nominal = {row[0]: float(row[1]) for row in circuit_parameters("asp")}
+    lab, before = Lab(eegtwin.load_scenario(), {parameter: 2 * nominal[parameter]}), full_run[1]
+    row = grade("asp", FIGURES[name], measure(FIGURES[name], lab))
+    closely = {"abs": 0.3} if row.unit == "dB" else {"rel": 0.025}
+    assert row.measured == pytest.approx(expected(before[name]["measured"]), **closely)
+    assert not row.ok
+    assert measure(FIGURES[unmoved], lab) == pytest.approx(before[unmoved]["measured"], rel=0.01)
+
+
+def test_a_standards_row_misses_if_the_twin_is_better_than_its_silicon():
+    assert grade("asp", FIGURES["noise, wearable"], 1.7).ok
+    assert not grade("asp", FIGURES["noise, wearable"], 0.9).ok
+
+
+def test_a_designers_scenario_is_measured_over_several_dies(monkeypatch, capsys):
+    few = [FIGURES[name] for name in ("gain, back end at 9", "ripple at an electrode's output")]
+    monkeypatch.setattr(command, "figures_of", lambda headset: few)
+    scenario = eegtwin.load_scenario({"chip": {"electrode_gain": 51}})
+    assert not command.bench(scenario, dies=3, as_json=True, output=None)
+    gain, ripple = json.loads(capsys.readouterr().out)
+    assert gain["measured"] == pytest.approx(51 * 9, rel=0.01)
+    assert ripple["spread"][0] < ripple["measured"] < ripple["spread"][1]
+
+
+def test_a_miss_is_printed_and_exits_1(monkeypatch, capsys):
+    monkeypatch.setattr(command, "figures_of", lambda headset: [FIGURES["bandwidth"]])
+    arguments = ["bench", "--set", "chip.bandwidth_hz=100"]
+    assert eegtwin.cli.app(arguments, standalone_mode=False) == 1
+    assert re.search(r"bandwidth +200 ±20% +(99|100)\S* +Hz +given +MISS", capsys.readouterr().out)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [(["--headset", "aps"], "asp?"), (["--dies", "0"], "1 to"), (["-o", "r.pdf"], ".html")],
+)
+def test_bad_input_gets_one_clear_line(arguments, words):
+    assert_one_clear_line(run("bench", *arguments), words)
+
+
+def test_an_unknown_probe_point_is_refused():
+    with pytest.raises(eegtwin.InputError, match="did you mean analog_v"):
+        Lab(eegtwin.load_scenario()).probe(["C3.analog"], 0.1)
