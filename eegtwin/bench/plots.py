@@ -35,6 +35,7 @@ def plots_of(headset: str) -> list[Plot]:
 
 def draw(plot: Plot, lab: Lab) -> str:
     import matplotlib
+    from matplotlib import ticker
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(5.2, 3.4), layout="constrained")
@@ -45,8 +46,13 @@ def draw(plot: Plot, lab: Lab) -> str:
         axes.plot(x, y, ".-" if len(x) < 20 else "-", label=trace.get("label", "measured"))
     if plot.paper:
         axes.plot(*zip(*plot.paper, strict=True), "kD", fillstyle="none", label="paper")
-    axes.set_xscale("log" if "x" in plot.log else "linear")
-    axes.set_yscale("log" if "y" in plot.log else "linear")
+    for name, axis in (("x", axes.xaxis), ("y", axes.yaxis)):
+        if name in plot.log:
+            axes.set(**{f"{name}scale": "log"})
+            low, high = axis.get_view_interval()
+            axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if high < 200 * low else (1,)))
+            axis.set_major_formatter(lambda value, _: _short(value))
+            axis.set_minor_formatter(ticker.NullFormatter())
     axes.grid(color="0.9")
     axes.spines[["top", "right"]].set_visible(False)
     axes.legend(fontsize="small", framealpha=0.9, edgecolor="none")
@@ -55,3 +61,10 @@ def draw(plot: Plot, lab: Lab) -> str:
         figure.savefig(svg, format="svg")
     inline = svg.getvalue()[svg.getvalue().index("<svg") :]
     return re.sub(r"<metadata>.*?</metadata>", "", inline, flags=re.DOTALL)
+
+
+def _short(value: float) -> str:
+    for size, prefix in ((1e9, "G"), (1e6, "M"), (1e3, "k")):
+        if value >= size:
+            return f"{value / size:g}{prefix}"
+    return f"{value:g}"

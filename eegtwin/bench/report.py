@@ -38,7 +38,7 @@ def report(scenario: Scenario, rows: Sequence[Row], plots: Mapping[str, str]) ->
         f'<meta name="viewport" content="width=device-width"><style>{_STYLE}</style>',
         f"<h1>{title}</h1><p>{escape(scenario.datasheet.summary)}.",
         f"<strong>{escape(summary(rows))}</strong></p>",
-        '<p class="aside">Every figure was measured from samples. <em>Given</em>: the model uses '
+        '<p class="aside">Signals were measured from samples. <em>Given</em>: the model uses '
         "the paper's value. <em>Fitted</em>: a physical parameter was chosen to meet it. "
         "<em>Predicted</em>: nothing was tuned to it. The headset is modelled on silicon, and "
         f"claims compliance with no standard. eegtwin {escape(version('eegtwin'))}.</p>",

@@ -24,12 +24,10 @@ def cells(row: Row) -> list[str]:
 
 def summary(rows: Sequence[Row]) -> str:
     checks = [row for row in rows if row.paper is not None and row.meets_standard is None]
-    met, differing = (
-        sum(row.ok for row in checks),
-        sum(not row.ok for row in rows if row not in checks),
-    )
+    met = sum(row.ok for row in checks)
+    differing = sum(not row.ok for row in rows if row not in checks)
     grades = f" {differing} grades against the standards differ from the silicon's."
-    return f"{met} of {len(checks)} published figures are met." + grades * bool(differing)
+    return f"{met} of {len(checks)} figures are met." + grades * bool(differing)
 
 
 def _result(row: Row) -> str:

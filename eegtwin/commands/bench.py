@@ -72,7 +72,7 @@ def _check_output(output: Path) -> None:
 def _measure_dies(
     lab: Lab, figures: Sequence[Figure], dies: int, advance: Callable[[int], None]
 ) -> list[list[float]]:
-    """The first die is measured here, where the plots can reuse its runs; the rest on every core."""
+    """The first die is measured here, where plots can reuse its runs; the rest on every core."""
     seeds = [(lab.scenario.seed + number) % 2**63 for number in range(1, dies)]
     others = [lab.scenario.model_copy(update={"seed": seed}) for seed in seeds]
     pool = ProcessPoolExecutor(mp_context=multiprocessing.get_context("spawn"))

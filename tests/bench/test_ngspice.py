@@ -37,7 +37,7 @@ def lab():
 
 @pytest.fixture
 def spice(lab, tmp_path):
-    """Runs nine electrodes and one back-end channel, with the dies' own C1, and gives the vectors."""
+    """Runs nine electrodes and one back-end channel, with the dies' own C1."""
     c1_f = [lab.wire(f"{site}.feedback_stage")[0] for site in SITES]
 
     def run(chip, sources, analysis, vectors, contact=SHORT, inject_from_s=-LEAD_IN_S):
@@ -82,7 +82,7 @@ def sweep_db(spice, chip, driven, contact=SHORT):
 
 
 def transient(spice, chip, waveforms, seconds, vectors, **options):
-    """`waveforms` gives each electrode's skin as an expression in t. Sampled at 1 kHz from t = 0."""
+    """`waveforms` gives each electrode's skin as an expression in t. Sampled as eegtwin is."""
 
     def source(n):
         return f"Bskin{n} skin{n} 0 V = " + waveforms(n).replace("{t}", f"(time - {LEAD_IN_S})")

@@ -36,3 +36,8 @@ def test_the_proto_client_needs_nothing_of_eegtwin():
     with eegtwin.launch({"channels": 2}) as headset:
         command = ["-c", without_eegtwin, EXAMPLES / "proto_client.py", headset.address]
         assert number_printed(r"peaked at (\d+) uV on Fp1", *command) > 150
+
+
+def test_plot_walk(tmp_path):
+    assert 2 < number_printed(r"([\d.]+)% of", EXAMPLES / "plot_walk.py", tmp_path / "w.png") < 15
+    assert (tmp_path / "w.png").read_bytes().startswith(b"\x89PNG")

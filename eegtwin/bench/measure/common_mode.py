@@ -11,7 +11,7 @@ from eegtwin.bench.measure.transfer import response
 from headset_core.arrays import Floats
 
 _COMMON_MODE_UV = 50_000.0  # 100 mVpp
-_TEST_RESISTOR_OHM = 100e6
+_TEST_RESISTOR_OHM = 500e6
 _SETTLE_S = 0.25
 
 

@@ -1,0 +1,61 @@
+"""The manual names all that is public, and its links and its first example work."""
+
+import re
+import subprocess
+import sys
+
+import pytest
+
+import eegtwin
+from headset_core.headsets.asp.settings import ELECTRODE_REGISTERS, AspSettings
+from headset_core.scenario import tables
+from headset_core.scenario.events import EVENT_KINDS
+from support import ROOT, metrics
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def missing(page, names):
+    text = (ROOT / "docs" / page).read_text(encoding="utf-8")
+    return [name for name in names if not re.search(rf"[`\[]{name}[`(\] ]", text)]
+
+
+def test_every_scenario_key_and_event_is_documented():
+    kinds = [tables.SubjectTable, tables.Tone, tables.MainsTable, tables.SiteContact]
+    keys = {
+        key for t in (eegtwin.Scenario, *kinds, *EVENT_KINDS.values()) for key in t.model_fields
+    }
+    assert missing("scenario.md", [*keys, *EVENT_KINDS]) == []
+
+
+def test_every_setting_and_register_is_documented():
+    fields = [field.name for register in ELECTRODE_REGISTERS.registers for field in register.fields]
+    assert missing("asp.md", [*AspSettings.model_fields, *fields]) == []
+
+
+def test_every_public_name_is_documented():
+    members = [name for kind in (eegtwin.Headset, eegtwin.Recording) for name in dir(kind)]
+    public = [name for name in members if not name.startswith("_")]
+    assert missing("api.md", [*eegtwin.__all__, *public]) == []
+
+
+def test_every_metric_is_documented(running):
+    names = {key[0].removeprefix("eegtwin_") for key in metrics(running)}
+    assert missing("monitoring.md", names) == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\(([^)#:]+)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / path
+        assert target.exists(), path
+        if anchor:
+            assert re.search(rf"^#+ \W*{anchor}\W*$", target.read_text("utf-8"), re.I | re.M), (
+                anchor
+            )
+
+
+def test_the_readmes_python_runs():
+    (code,) = re.findall(r"```python\n(.*?)```", PAGES[0].read_text(encoding="utf-8"), re.DOTALL)
+    output = subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True)
+    assert output.splitlines()[-1].endswith(" 3")  # saturated and lead-off
