@@ -14,7 +14,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import signal
 
+from backend_node.back_end import BackEnd, stacked
 from backend_node.cmff import CmffNode
+from backend_node.pwm_wires import PwmWires
 from headset_core.arrays import Matrix, Wires
 from headset_core.circuits.clocks import in_phase_wave, period_ticks, quadrature_wave
 from headset_core.circuits.feedback import clip
@@ -27,23 +29,16 @@ from headset_core.circuits.filters import (
     tune_single_poles,
 )
 from headset_core.circuits.sar import SarAdc
-from headset_core.headsets.asp.settings import (
-    ADC_BITS,
-    ELECTRODE_REGISTERS,
-    INJECTION_HZ,
-    PATHS,
-    PGA_SWING_V,
-    SUPPLY_V,
-    AspSettings,
-    dies_for,
-)
+from headset_core.headsets.asp.settings import ELECTRODE_REGISTERS, PATHS, AspSettings, dies_for
 from headset_core.headsets.datasheet import ChipSettings
+from headset_core.headsets.signal_path import ADC_BITS, INJECTION_HZ, PGA_SWING_V, SUPPLY_V
 from headset_core.kernel import LANES, Lanes, State, inlined, kernel, new_states
 from headset_core.parameters import Overrides, build, fitted, given
 from headset_core.scenario.model import Scenario
 from headset_core.seeding import generator
-from headset_core.timebase import TICKS_PER_MS, Span, ceil_div
-from headset_core.wires import pwm, spi
+from headset_core.timebase import Span
+from headset_core.wires import spi
+from headset_core.wires.logic import Burst
 
 _INJECTION_PERIOD = period_ticks(INJECTION_HZ)
 _ADCS_PER_DIE = 2
@@ -82,14 +77,13 @@ class _Die(State):
     quadrature: _Paths
 
 
-class AspBackEnd:
+class AspBackEnd(BackEnd):
     def __init__(self, scenario: Scenario, overrides: Overrides) -> None:
         self._circuit = circuit = build(BackEndCircuit, overrides)
         self._ticks_per_sample = scenario.ticks_per_sample
         self._dies = dies_for(len(scenario.channels))
         self._cmff = CmffNode(len(scenario.electrodes), circuit.cmff_bias_resistance_ohm)
-        self._pwm_wires = [pwm.PwmTransmitter() for _ in scenario.electrodes]
-        self._pwm_free_tick = -(2**62)
+        self.control = PwmWires(scenario)
 
         self._channels = len(scenario.channels)
         self._die_states = new_states(_Die, self._dies)
@@ -109,20 +103,10 @@ class AspBackEnd:
             for number in range(self._dies * _ADCS_PER_DIE)
         ]
 
-    def program(self, settings: ChipSettings, tick: int) -> int:
+    def register_words(self, settings: ChipSettings) -> list[dict[int, int]]:
         assert isinstance(settings, AspSettings)
-        # Bursts are whole milliseconds, so the current source switches between its periods.
-        start = max(ceil_div(tick, TICKS_PER_MS) * TICKS_PER_MS, self._pwm_free_tick)
-        for wire in self._pwm_wires:
-            fields = settings.electrode_fields(is_reference=wire is self._pwm_wires[-1])
-            levels = pwm.burst(ELECTRODE_REGISTERS.encode(fields))
-            wire.schedule(levels, start)
-            self._pwm_free_tick = start + len(levels)
-        return self._pwm_free_tick
-
-    def drive(self, span: Span) -> list[Wires]:
-        driven = (wire.levels(span) for wire in self._pwm_wires)
-        return [{} if levels is None else {"pwm": levels} for levels in driven]
+        roles = [False] * self._channels + [True]
+        return [ELECTRODE_REGISTERS.encode(settings.electrode_fields(role)) for role in roles]
 
     def solve(
         self, span: Span, settings: ChipSettings, contributions: Sequence[Wires | None]
@@ -135,17 +119,16 @@ class AspBackEnd:
         assert isinstance(settings, AspSettings)
         if settings is not self._tuned_for:
             self._tune(settings)
-        analog_v = np.zeros((len(outputs), span.ticks))  # an open wire rests at mid-supply
-        for row, wires in zip(analog_v, outputs, strict=True):
-            if wires is not None:
-                row[:] = wires["analog_v"]
+        analog_v = stacked(span, outputs, "analog_v")
         samples = span.every(self._ticks_per_sample)
         held_v = np.zeros((len(samples), self._dies * spi.SLOTS))
         _condition(self._die_states, span.first_tick, self._ticks_per_sample, analog_v, held_v)
         # Each ADC takes its turn at twelve neighbouring slots.
         turns = np.split(held_v, len(self._adcs), axis=1)
         codes = np.hstack([adc.convert(turn) for adc, turn in zip(self._adcs, turns, strict=True)])
-        return spi.pack(codes.reshape(len(samples), self._dies, spi.SLOTS), samples.start)
+        frames = spi.pack(codes.reshape(len(samples), self._dies, spi.SLOTS), samples.start)
+        self.control.traffic.append(Burst("spi", samples.start * self._ticks_per_sample, frames))
+        return frames
 
     def supply_a(self, settings: ChipSettings) -> float:
         assert isinstance(settings, AspSettings)

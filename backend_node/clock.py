@@ -13,13 +13,13 @@ Two invariants make the samples independent of where blocks are cut:
 - every model carries its whole memory from tick to tick, and draws noise by tick number.
 """
 
-from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pkgutil import resolve_name
 from typing import Protocol
 
-from backend_node.back_end import BackEnd
+from backend_node.back_end import BackEnd, RegisterRead
+from backend_node.configuration import Configuration
 from backend_node.radio import Radio
 from backend_node.timeline import Timeline
 from headset_core.arrays import Floats, Wires
@@ -27,12 +27,15 @@ from headset_core.headsets.datasheet import ChipSettings
 from headset_core.parameters import Overrides
 from headset_core.samples import Marker
 from headset_core.scenario.events import (
+    Calibrate,
     ClockError,
     ContactEvent,
     Event,
     PacketLoss,
     SettingChange,
+    SiteEvent,
     SubjectEvent,
+    WriteRegister,
 )
 from headset_core.scenario.model import Scenario
 from headset_core.step import ElectrodeCall, ElectrodeReply, Frames, Opening, Scene
@@ -78,15 +81,12 @@ class Clock:
         self._unprogrammed_until: dict[int, int] = {}
         self._due_events: list[Event] = []
         self._markers: list[Marker] = []
-        self._settings_in_force = scenario.chip
-        self._settings_on_the_wire: deque[tuple[int, ChipSettings]] = deque()
+        self._configuration = Configuration(scenario, self._back_end)
 
         self.timeline = Timeline(scenario.events)
-        self.settings = scenario.chip
-        """The latest settings asked for, which may still be on their way to the chips."""
         self.tick = -(_COLD_LEAD_IN_TICKS if scenario.cold_start else _WARM_LEAD_IN_TICKS)
         """The first tick that no block covers yet: the earliest at which an event can act."""
-        programmed_tick = self._program()
+        programmed_tick = self._configuration.restore(self.tick)
         self._settle_tick = None if scenario.cold_start else programmed_tick
 
     @property
@@ -98,6 +98,17 @@ class Clock:
     def closed_tick(self) -> int:
         """The first tick whose samples have yet to come out."""
         return self._open.span.first_tick if self._open else self.tick
+
+    @property
+    def settings(self) -> ChipSettings:
+        """The latest settings asked for, which may still be on their way to the chips."""
+        return self._configuration.asked_for
+
+    def is_offline(self, electrode: int) -> bool:
+        return electrode in self._offline
+
+    def read_register(self, electrode: int, address: int) -> RegisterRead:
+        return self._back_end.control.read(electrode, address)
 
     def sample_at(self, tick: int) -> int:
         """The first sample that is taken on or after `tick`."""
@@ -131,8 +142,7 @@ class Clock:
     def _open_block(self, end_tick: int | None) -> tuple[_OpenBlock, list[Opening]]:
         self._take_due_events()
         events, self._due_events = self._due_events, []
-        while self._settings_on_the_wire and self._settings_on_the_wire[0][0] <= self.tick:
-            self._settings_in_force = self._settings_on_the_wire.popleft()[1]
+        settings = self._configuration.in_force(self.tick)
         span = self._next_span(end_tick)
         self.tick = span.end_tick
 
@@ -145,20 +155,21 @@ class Clock:
         openings = [
             Opening(span, tuple(e for e, at in contact_events if index in at), skin, control)
             for index, (skin, control) in enumerate(
-                zip(scene.skins, self._back_end.drive(span), strict=True)
+                zip(scene.skins, self._back_end.control.drive(span, settings), strict=True)
             )
         ]
         period = self._scenario.ticks_per_sample
         time_s = self._world.seconds_at(self.sample_at(span.first_tick) * period)
         period_s = period * self._world.tick_s
-        return _OpenBlock(span, self._settings_in_force, scene.truth_uv, time_s, period_s), openings
+        return _OpenBlock(span, settings, scene.truth_uv, time_s, period_s), openings
 
     def _next_span(self, end_tick: int | None) -> Span:
         cuts = [
             (self.tick // self._block_ticks + 1) * self._block_ticks,
             end_tick,
             self.timeline.next_tick,
-            self._settings_on_the_wire[0][0] if self._settings_on_the_wire else None,
+            self._configuration.next_tick,
+            self._back_end.next_cut(self.tick),
         ]
         end = min(cut for cut in cuts if cut is not None)
         return Span(self.tick, end - self.tick, settle=self.tick == self._settle_tick)
@@ -168,8 +179,11 @@ class Clock:
             acting_tick = self.tick
             match event:
                 case SettingChange():
-                    self.settings = self.settings.changed(event.settings)
-                    acting_tick = self._program()
+                    acting_tick = self._configuration.change(event.settings, self.tick)
+                case WriteRegister():
+                    acting_tick = self._write_register(event, event.address, event.value)
+                case Calibrate() if order := self._scenario.datasheet.calibration:
+                    acting_tick = self._write_register(event, *order)
                 case PacketLoss():
                     self._radio.fade(event)
                 case ClockError():
@@ -179,16 +193,23 @@ class Clock:
             sample = self.sample_at(acting_tick)
             self._markers.append(Marker(sample, event.kind, event.label, duration_s))
 
-    def _program(self) -> int:
-        acting_tick = self._back_end.program(self.settings, self.tick)
-        self._settings_on_the_wire.append((acting_tick, self.settings))
-        return acting_tick
+    def _write_register(self, event: SiteEvent, address: int, value: int) -> int:
+        chosen = self._scenario.electrodes_in(event)
+        words = [
+            {address: value} if n in chosen else {} for n in range(len(self._scenario.electrodes))
+        ]
+        calibration = self._scenario.datasheet.calibration
+        if calibration and address == calibration[0]:  # an order, and nothing to keep
+            return self._configuration.send(words, self.tick)
+        return self._configuration.write(words, self.tick)
 
     def _welcome_back(self, replies: Sequence[ElectrodeReply | None]) -> None:
         """An electrode that has just powered on holds only its reset values."""
         offline = {index for index, reply in enumerate(replies) if reply is None}
         if returned := self._offline - offline:
-            self._unprogrammed_until |= dict.fromkeys(returned, self._program())
+            self._unprogrammed_until |= dict.fromkeys(
+                returned, self._configuration.restore(self.tick)
+            )
         self._offline = offline
 
     def _close_block(
@@ -208,6 +229,7 @@ class Clock:
             for index, output in enumerate(outputs)
             if output is None or block.span.first_tick < self._unprogrammed_until.get(index, 0)
         )
+        traffic, self._back_end.control.traffic = self._back_end.control.traffic, []
         return Frames(
             first_sample=samples.start,
             payload=payload,
@@ -218,5 +240,6 @@ class Clock:
             world_time_s=block.world_time_s,
             world_period_s=block.world_period_s,
             supply_a=self._back_end.supply_a(block.settings) + electrodes_a,
+            traffic=tuple(traffic),
             truth_uv=block.truth_uv,
         )

@@ -12,6 +12,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from backend_node.back_end import stacked
 from headset_core.arrays import Floats, Matrix, Wires
 from headset_core.circuits.feedback import (
     FeedbackStage,
@@ -54,14 +55,13 @@ class CmffNode:
             assign(self._node, charge_c=0, voltage_v=0)
             self._branches = new_states(_Branch, len(contributions))
             self._feedback_f = [None] * len(contributions)
-        inputs_v = np.zeros((len(contributions), span.ticks))
         for index, wires in enumerate(contributions):
             if wires is None:
                 _disconnect(self._node, self._branches[index])
                 self._feedback_f[index] = None
             else:
-                inputs_v[index] = wires["input_v"]
                 self._follow(index, wires["feedback_stage"])
+        inputs_v = stacked(span, contributions, "input_v")
         return _run(self._node, self._branches, span.first_tick, inputs_v, grounded)
 
     def _follow(self, index: int, values: Floats) -> None:

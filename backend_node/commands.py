@@ -3,11 +3,13 @@
 import json
 from collections.abc import Iterator
 
+from backend_node.back_end import RegisterRead
 from backend_node.clock import Clock
-from headset_core.scenario.events import parse_event
+from headset_core.scenario.events import WriteRegister, parse_event
 from headset_core.scenario.files import to_toml
 from headset_core.scenario.model import MAX_EVENTS, Scenario
 from headset_core.timebase import TICK_HZ
+from headset_core.v1 import wire_pb2 as wire
 from headset_core.v1.wire_pb2 import Command, Outcome
 
 MAX_STEP_S = 3600
@@ -23,6 +25,7 @@ class Commands:
         self.stop_tick: int | None = 0 if paused else None
         """Where device time is to stand still; None while it runs."""
         self._waiting_for_stop: list[tuple[int, int]] = []
+        self._waiting_for_bus: list[tuple[int, RegisterRead]] = []
 
     def carry_out(self, number: int, command: Command) -> Outcome | None:
         """The outcome, or None if it has to wait for samples: `reached` gives it later."""
@@ -40,6 +43,9 @@ class Commands:
                 case "step_samples":
                     self._waiting_for_stop.append((number, self._step(command.step_samples)))
                     return None
+                case "read_register":
+                    self._waiting_for_bus.append((number, self._read(command.read_register)))
+                    return None
                 case "resume":
                     self.stop_tick = None
                 case "export":
@@ -49,7 +55,11 @@ class Commands:
         return self._outcome(self._next_sample)
 
     def reached(self) -> Iterator[tuple[int, Outcome]]:
-        """The pauses and steps whose samples have all been taken."""
+        """The pauses and steps whose samples have all been taken, and the reads that are done."""
+        while self._waiting_for_bus and self._waiting_for_bus[0][1].done:
+            number, read = self._waiting_for_bus.pop(0)
+            absent = Outcome(refusal="NOT_FOUND", text="the chip did not acknowledge")
+            yield number, absent if read.value is None else Outcome(register_value=read.value)
         while self._waiting_for_stop and self._waiting_for_stop[0][1] <= self._clock.closed_tick:
             number, tick = self._waiting_for_stop.pop(0)
             yield number, self._outcome(self._clock.sample_at(tick))
@@ -72,7 +82,24 @@ class Commands:
             raise _Refusal("OUT_OF_RANGE", f"at_s: {event.at_s:g} has passed; it is now {now_s:g}")
         if event.tick > self._clock.tick and len(self._clock.timeline) >= MAX_EVENTS:
             raise _Refusal("RESOURCE_EXHAUSTED", f"{MAX_EVENTS} events are waiting already")
+        if (
+            isinstance(event, WriteRegister)
+            and event.site
+            and self._clock.is_offline(self._scenario.electrode_at(event.site))
+        ):
+            raise _Refusal("NOT_FOUND", f"the chip at {event.site} is offline")
         return self._clock.submit(event)
+
+    def _read(self, request: wire.RegisterRead) -> RegisterRead:
+        try:
+            self._scenario.register_at(request.address)
+        except ValueError as problem:
+            raise _Refusal("INVALID_ARGUMENT", str(problem)) from None
+        if request.electrode >= len(self._scenario.electrodes):
+            raise _Refusal("INVALID_ARGUMENT", "no such electrode")
+        if self._scenario.datasheet.first_bus_address is not None and self.stop_tick is not None:
+            raise _Refusal("FAILED_PRECONDITION", "the bus stands still while paused; resume first")
+        return self._clock.read_register(request.electrode, request.address)
 
     def _step(self, samples: int) -> int:
         most = MAX_STEP_S * self._scenario.sample_rate_hz

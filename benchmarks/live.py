@@ -1,9 +1,9 @@
-"""Sixteen channels in real time, with four clients reading and a fifth that has stopped.
+"""A full headset in real time, with four clients reading and a fifth that has stopped.
 
 It exits 1 if a reader misses a sample, the device falls behind, or memory grows.
-Usage: python benchmarks/live.py [SECONDS]
 """
 
+import argparse
 import contextlib
 import multiprocessing
 import sys
@@ -15,6 +15,7 @@ import psutil
 from machine import machine
 
 import eegtwin
+from headset_core.headsets import HEADSETS
 
 READERS = 4
 # The buffers on the way to the stalled client, and the back end's history, fill in this time.
@@ -43,10 +44,12 @@ def cpu_s(processes: list[psutil.Process]) -> float:
     return sum(sum(process.cpu_times()[:2]) for process in processes)
 
 
-def main(seconds: float) -> int:
+def main(seconds: float, name: str) -> int:
     print(machine())
     pool = ProcessPoolExecutor(READERS, multiprocessing.get_context("spawn"))
-    with eegtwin.launch({"channels": 16}) as headset, pool:
+    channels = HEADSETS[name].max_channels
+    print(f"{name}, {channels} channels")
+    with eegtwin.launch({"headset": name, "channels": channels}) as headset, pool:
         nodes = [psutil.Process(node["pid"]) for node in headset.status()["nodes"]]
         nodes += nodes[0].parents()[:1]
         with contextlib.closing(headset.stream(truth=True, codes=True)) as stalled:
@@ -68,4 +71,8 @@ def main(seconds: float) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main(float(sys.argv[1]) if len(sys.argv) > 1 else 600))
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seconds", type=float, default=600)
+    parser.add_argument("--headset", choices=HEADSETS, default="asp")
+    arguments = parser.parse_args()
+    sys.exit(main(arguments.seconds, arguments.headset))

@@ -82,6 +82,11 @@ class Headset:
         response = self._call(self._stub.GetSettings, api.GetSettingsRequest())
         return dict(sorted(from_struct(response.settings).items()))
 
+    def path_rates_hz(self) -> dict[str, float]:
+        """How often each signal path gets a new code with the present settings."""
+        rates_hz = self._call(self._stub.GetSettings, api.GetSettingsRequest()).path_rates_hz
+        return {path: rates_hz[path] for path in self._device.code_paths}
+
     def set(self, /, **settings: object) -> int:
         """Change chip settings, and return the first sample taken with them."""
         request = api.UpdateSettingsRequest(settings=_struct(settings))
@@ -91,6 +96,36 @@ class Headset:
         """Cause an event, and return the first sample that it can affect."""
         request = api.InjectEventRequest(kind=kind, parameters=_struct(parameters))
         return int(self._call(self._stub.InjectEvent, request).sample)
+
+    def read_register(self, chip: str | int, address: int) -> int:
+        """`chip` is a site, or an address on the bus."""
+        request = api.ReadRegisterRequest(chip=_chip(chip), address=_index("address", address, 256))
+        return int(self._call(self._stub.ReadRegister, request).value)
+
+    def write_register(self, chip: str | int | None, address: int, value: int) -> int:
+        """Write to one chip, or with None to all, and return the first sample taken after it."""
+        request = api.WriteRegisterRequest(
+            chip=None if chip is None else _chip(chip),
+            address=_index("address", address, 256),
+            value=_index("value", value, 256),
+        )
+        return int(self._call(self._stub.WriteRegister, request).sample)
+
+    def capture(
+        self, path: str | os.PathLike[str], seconds: float, *, from_sample: int | None = None
+    ) -> int:
+        """Save up to 1 s of the digital wires as a VCD file, and return its first sample."""
+        request = api.CaptureWiresRequest(
+            from_sample=None if from_sample is None else _index("from_sample", from_sample),
+            sample_count=min(to_samples(seconds, self.sample_rate_hz), 2**32 - 1),
+        )
+
+        def whole(*arguments: Any, **options: Any) -> list[api.CaptureWiresResponse]:
+            return list(self._stub.CaptureWires(*arguments, **options))
+
+        parts = self._call(whole, request, timeout_s=None)
+        _save(Path(path), "".join(part.vcd for part in parts))
+        return int(parts[0].first_sample)
 
     def pause(self) -> int:
         """Stop device time, and return the next sample to be taken."""
@@ -110,7 +145,7 @@ class Headset:
 
         text = self._call(self._stub.ExportScenario, api.ExportScenarioRequest()).toml
         if path is not None:
-            Path(path).write_text(text, encoding="utf-8")
+            _save(Path(path), text)
         return load_scenario(tomllib.loads(text))
 
     def stream(
@@ -120,6 +155,7 @@ class Headset:
         seconds: float | None = None,
         impedance: bool = True,
         truth: bool = False,
+        dc: bool = False,
         codes: bool = False,
         reconnect_s: float = 30.0,
     ) -> Generator[Block, None, None]:
@@ -138,6 +174,7 @@ class Headset:
             run_id=now.run_id,
             with_impedance=impedance,
             with_truth=truth,
+            with_dc=dc,
             with_codes=codes,
         )
         return self._resuming(request, reconnect_s)
@@ -145,8 +182,10 @@ class Headset:
     def read(
         self, seconds: float, *, from_sample: int | None = None, codes: bool = False
     ) -> Recording:
-        """So many seconds from `from_sample`, or from now, with impedance and truth."""
-        blocks = self.stream(from_sample=from_sample, seconds=seconds, truth=True, codes=codes)
+        """So many seconds from `from_sample`, or from now, with truth and all that is measured."""
+        blocks = self.stream(
+            from_sample=from_sample, seconds=seconds, truth=True, dc=True, codes=codes
+        )
         return gather(blocks, to_samples(seconds, self.sample_rate_hz), self._montage())
 
     def close(self) -> None:
@@ -168,6 +207,7 @@ class Headset:
             self.sample_rate_hz,
             device.full_scale_uv,
             device.full_scale_ohm,
+            device.full_scale_dc_uv,
         )
 
     def _resuming(
@@ -198,10 +238,24 @@ class Headset:
             raise UnavailableError("the headset was closed before the stream had ended")
 
 
-def _index(name: str, value: int) -> int:
-    if not (isinstance(value, int | np.integer) and 0 <= value < 2**62):
-        raise InputError(f"{name}: {quoted(value)} is refused: use a whole number, 0 or more")
+def _index(name: str, value: int, end: int = 2**62) -> int:
+    if not (isinstance(value, int | np.integer) and 0 <= value < end):
+        limit = "0 or more" if end == 2**62 else f"from 0 to {end - 1}"
+        raise InputError(f"{name}: {quoted(value)} is refused: use a whole number, {limit}")
     return int(value)
+
+
+def _chip(name: str | int) -> api.Chip:
+    if isinstance(name, str):
+        return api.Chip(site=name)
+    return api.Chip(bus_address=_index("chip", name, 128))
+
+
+def _save(path: Path, text: str) -> None:
+    try:
+        path.write_text(text, encoding="utf-8")
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None
 
 
 def _struct(values: Mapping[str, object]) -> Any:

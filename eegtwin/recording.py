@@ -51,12 +51,15 @@ class Recording(Block):
         return to_raw(self._montage, self.eeg_uv, annotations(self, self._montage))
 
     def save(
-        self, path: str | os.PathLike[str], *, impedance: bool = False, truth: bool = False
+        self,
+        path: str | os.PathLike[str],
+        *,
+        impedance: bool = False,
+        truth: bool = False,
+        dc: bool = False,
     ) -> None:
         """Write a .bdf, .edf, .csv or .fif file."""
-        if (impedance and self.impedance_ohm is None) or (truth and self.truth_uv is None):
-            raise InputError("this recording was made without the impedance or truth asked for")
-        layout = Layout(self._montage, self.sample_count, impedance, truth)
+        layout = Layout(self._montage, self.sample_count, impedance, truth, dc)
         with contextlib.closing(Recorder(Path(path), layout)) as recorder:
             recorder.add(self)
 

@@ -30,4 +30,5 @@ def montage_of(scenario: Scenario) -> Montage:
         scenario.sample_rate_hz,
         sheet.full_scale_uv,
         sheet.full_scale_ohm,
+        sheet.full_scale_dc_uv,
     )

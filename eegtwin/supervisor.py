@@ -105,7 +105,12 @@ class _Supervisor:
     def _preload(self, nodes: list[_Node]) -> None:
         """Compile once, here, and not in every node at the same time."""
         sheet = self._scenario.datasheet
-        for name in (*(node.entry for node in nodes), sheet.electrode_chip, sheet.back_end):
+        for name in (
+            *(node.entry for node in nodes),
+            sheet.electrode_chip,
+            sheet.back_end,
+            sheet.driver,
+        ):
             resolve_name(name)
         load_kernels()
         gc.freeze()  # or the collector would write to, and so copy, every shared page

@@ -8,13 +8,20 @@ contact ─────────┴─▶ chopper ─▶ core amplifier ─�
 CMFF ──────────────────── C1, C2 and DC servo ◀────────────┘
 """
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from electrode_node.contact import Contact, InputLoad
 from headset_core.arrays import Floats, Wires
+from headset_core.circuits.amplifier import (
+    CoreAmplifier,
+    RippleLoop,
+    new_core,
+    reduce_ripple,
+    slow_error_v,
+    tune_ripple_loop,
+)
 from headset_core.circuits.chopper import CMOS, Chopper
 from headset_core.circuits.clocks import beat_end, in_phase_wave, period_ticks, square_wave
 from headset_core.circuits.feedback import (
@@ -27,18 +34,17 @@ from headset_core.circuits.feedback import (
     transfer,
 )
 from headset_core.circuits.noise import (
-    ROOT_BANDWIDTH,
     ROOT_BEAT_BANDWIDTH,
-    flicker_noise,
     unit_noise,
     white_noise,
 )
-from headset_core.headsets.asp.settings import ELECTRODE_REGISTERS, INJECTION_HZ, SUPPLY_V
-from headset_core.kernel import State, assign, inlined, kernel, new_state
+from headset_core.headsets.asp.settings import ELECTRODE_REGISTERS
+from headset_core.headsets.signal_path import INJECTION_HZ, SUPPLY_V
+from headset_core.kernel import assign, kernel, new_state
 from headset_core.parameters import Overrides, build, fitted, given
-from headset_core.seeding import generator, stream_key
+from headset_core.seeding import generator
 from headset_core.sites import place
-from headset_core.timebase import BEAT_HZ, TICKS_PER_BEAT, TICKS_PER_MS, Span
+from headset_core.timebase import TICKS_PER_BEAT, TICKS_PER_MS, Span
 from headset_core.wires.pwm import PwmReceiver
 
 _INJECTION_PERIOD = period_ticks(INJECTION_HZ)
@@ -94,26 +100,10 @@ class ElectrodeCircuit:
         )
 
 
-class _CoreAmplifier(State):
-    chop_period: int
-    offset_v: float
-    voltage_noise_v: float
-    current_noise_a: float
-    flicker_v_at_1_hz: float
-    voltage_key: int
-    current_key: int
-    flicker_key: int
-
-
-class _RippleLoop(State):
-    rate_per_output_v: float
-    leak: float
-    demodulated_sum_v: float
-    trim_v: float
-
-
 class AspElectrode:
-    def __init__(self, contact: Contact, seed: int, site: str, overrides: Overrides) -> None:
+    def __init__(
+        self, contact: Contact, seed: int, site: str, number: int, overrides: Overrides
+    ) -> None:
         self._contact = contact
         self._circuit = circuit = build(ElectrodeCircuit, overrides)
         capacitor, offset, current = generator(seed, place(site), "die").standard_normal(3)
@@ -121,16 +111,14 @@ class AspElectrode:
 
         self._pwm = PwmReceiver()
         self._registers = ELECTRODE_REGISTERS.reset_words()
-        self._core = new_state(
-            _CoreAmplifier,
-            offset_v=circuit.amplifier_offset_rms_v * offset,
-            voltage_noise_v=circuit.voltage_noise_v_per_root_hz * ROOT_BANDWIDTH,
-            flicker_v_at_1_hz=circuit.voltage_noise_v_per_root_hz * circuit.flicker_corner_hz**0.5,
-            voltage_key=stream_key(seed, place(site), "voltage noise"),
-            current_key=stream_key(seed, place(site), "current noise"),
-            flicker_key=stream_key(seed, place(site), "flicker noise"),
+        self._core = new_core(
+            seed,
+            site,
+            circuit.amplifier_offset_rms_v * offset,
+            circuit.voltage_noise_v_per_root_hz,
+            circuit.flicker_corner_hz,
         )
-        self._ripple_loop = new_state(_RippleLoop)
+        self._ripple_loop = new_state(RippleLoop)
         self._stage = new_state(
             FeedbackStage,
             input_capacitance_f=circuit.input_capacitance_f
@@ -196,12 +184,8 @@ class AspElectrode:
         # C2 is 1, 2 or 10 unit capacitors.
         units = 100 / (gain - 1)
         switch_feedback_capacitor(self._stage, units * circuit.feedback_unit_capacitance_f)
-        if reduces_ripple:
-            leak = 2 * math.pi * circuit.ripple_loop_hz / BEAT_HZ / (1 + circuit.ripple_loop_gain)
-            rate = leak * circuit.ripple_loop_gain / gain
-            assign(self._ripple_loop, leak=leak, rate_per_output_v=rate)
-        else:
-            assign(self._ripple_loop, leak=0, rate_per_output_v=0, trim_v=0)
+        loop_gain = circuit.ripple_loop_gain * reduces_ripple
+        tune_ripple_loop(self._ripple_loop, loop_gain, circuit.ripple_loop_hz, gain)
         self.supply_a = (
             circuit.core_supply_a
             + circuit.servo_supply_a
@@ -213,7 +197,7 @@ class AspElectrode:
     def _settle(self, tick: int) -> None:
         steady_v = self._contact.settle()
         if not self._core.chop_period:
-            steady_v += _slow_error_v(self._core, tick)
+            steady_v += slow_error_v(self._core, tick)
         settle_stage(self._stage, steady_v)
 
 
@@ -227,8 +211,8 @@ def _current_source(first_tick: int, ticks: int, peak_a: float) -> Floats:
 
 @kernel
 def _instrumentation_amplifier(
-    core: _CoreAmplifier,
-    ripple_loop: _RippleLoop,
+    core: CoreAmplifier,
+    ripple_loop: RippleLoop,
     stage: FeedbackStage,
     first_tick: int,
     input_v: Floats,
@@ -236,24 +220,22 @@ def _instrumentation_amplifier(
 ) -> Floats:
     analog_v = np.empty(len(input_v))
     noise = white_noise(core.voltage_key, first_tick, len(input_v))
-    slow_error_v = _slow_error_v(core, first_tick)
+    slow_v = slow_error_v(core, first_tick)
     start = 0
     while start < len(input_v):
         tick, end = first_tick + start, beat_end(first_tick, start, len(input_v))
         if tick % TICKS_PER_BEAT == 0:
-            _reduce_ripple(ripple_loop)
+            reduce_ripple(ripple_loop)
             run_dc_servo(stage, core.current_noise_a * unit_noise(core.current_key, tick))
             if tick % TICKS_PER_MS == 0:
-                slow_error_v = _slow_error_v(core, tick)
+                slow_v = slow_error_v(core, tick)
 
         # Locals stay in registers; fields would be read again after each store to the output.
-        gain, untrimmed_v = transfer(stage), slow_error_v - ripple_loop.trim_v
+        gain, untrimmed_v = transfer(stage), slow_v - ripple_loop.trim_v
         chop_period, noise_v = core.chop_period, core.voltage_noise_v
         foot_sum_v, output_sum_v = stage.foot_sum_v, stage.output_sum_v
         ripple_sum_v = ripple_loop.demodulated_sum_v
         for index in range(max(start, 0), end):
-            # The signal passes both choppers and is restored. Offset and 1/f noise arise between
-            # them, pass only the second, and so move up to the chopping frequency as ripple.
             chop = square_wave(first_tick + index, chop_period)
             error_v = chop * untrimmed_v + noise_v * noise[index]
             analog_v[index] = output_v = amplify(gain, input_v[index] + error_v, cmff_v[index])
@@ -264,16 +246,3 @@ def _instrumentation_amplifier(
         ripple_loop.demodulated_sum_v = ripple_sum_v
         start = end
     return analog_v
-
-
-@kernel
-def _slow_error_v(core: _CoreAmplifier, tick: int) -> float:
-    return core.offset_v + core.flicker_v_at_1_hz * flicker_noise(core.flicker_key, tick)
-
-
-@inlined
-def _reduce_ripple(loop: _RippleLoop) -> None:
-    """Integrate the ripple, brought back to DC, into a trim of the amplifier's offset."""
-    ripple_v = loop.demodulated_sum_v / TICKS_PER_BEAT
-    loop.trim_v += loop.rate_per_output_v * ripple_v - loop.leak * loop.trim_v
-    loop.demodulated_sum_v = 0.0

@@ -43,8 +43,10 @@ class InputLoad:
 
     capacitance_f: float
     resistance_ohm: float
-    bias_current_a: float
-    current_noise_a_per_root_hz: float
+    bias_current_a: float = 0.0
+    current_noise_a_per_root_hz: float = 0.0
+    earth_capacitance_f: float = 0.0
+    """What no shield hides from the room, and so from the mains."""
 
 
 class _Skin(State):
@@ -91,6 +93,7 @@ class _Network(State):
     leak_siemens: float
     bias_current_a: float
     chip_noise_a: float
+    stray_siemens: float
 
     series_key: int
     parallel_key: int
@@ -125,6 +128,8 @@ class _Memory(NamedTuple):
 
 class Contact:
     def __init__(self, scenario: Scenario, site: str) -> None:
+        self._place = scenario, site
+        self._twins: list[Contact] = []
         values = draw_contact(scenario, site)
 
         def key(source: str) -> int:
@@ -139,11 +144,17 @@ class Contact:
         )
         _rebuild(self._network, self._skin, 0.0)
 
+    def twin(self) -> "Contact":
+        """The same contact, with the same noise and events, for a second pass over a block."""
+        self._twins.append(Contact(*self._place))
+        return self._twins[-1]
+
     def connect(self, load: InputLoad) -> None:
         assign(
             self._network,
             input_siemens=load.capacitance_f / TICK_S,
             leak_siemens=1 / load.resistance_ohm,
+            stray_siemens=load.earth_capacitance_f * _BODY_V_PER_COMMON_MODE_V / TICK_S,
             bias_current_a=load.bias_current_a,
             chip_noise_a=load.current_noise_a_per_root_hz * ROOT_BANDWIDTH,
         )
@@ -163,6 +174,8 @@ class Contact:
             case GelDrying():
                 _start_drying(skin, event.tick, to_ticks(event.duration_s), event.factor)
         _rebuild(network, skin, network.log_scale)
+        for twin in self._twins:
+            twin.apply(event)
 
     def settle(self) -> float:
         """Jump to the DC operating point, and return the input's voltage there."""
@@ -218,7 +231,7 @@ def _run(
             source_v += network.series_noise_v * series_noise[index]
             driven_a = injected_a[index] + network.bias_current_a
             driven_a += network.chip_noise_a * chip_noise[index]
-            driven_a -= network.earth_siemens * (common_v - last_common_v)
+            driven_a -= (network.earth_siemens + network.stray_siemens) * (common_v - last_common_v)
             thermal_a = network.parallel_noise_a * parallel_noise[index]
             input_v[index], memory = _solve(step, memory, source_v, driven_a, thermal_a)
             last_common_v = common_v

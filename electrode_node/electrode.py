@@ -15,7 +15,10 @@ from headset_core.timebase import Span
 class Chip(Protocol):
     """An electrode chip. It learns its settings from its wires, never from the scenario."""
 
-    def __init__(self, contact: Contact, seed: int, site: str, overrides: Overrides) -> None: ...
+    def __init__(
+        self, contact: Contact, seed: int, site: str, number: int, overrides: Overrides
+    ) -> None:
+        """`number` is the electrode's place in the headset, as address pins would give it."""
 
     @property
     def supply_a(self) -> float: ...
@@ -33,7 +36,9 @@ class Electrode:
     def __init__(self, scenario: Scenario, site: str, overrides: Overrides) -> None:
         chip: type[Chip] = resolve_name(scenario.datasheet.electrode_chip)
         self._contact = Contact(scenario, site)
-        self._chip = chip(self._contact, scenario.seed, site, overrides)
+        self._chip = chip(
+            self._contact, scenario.seed, site, scenario.electrode_at(site), overrides
+        )
 
     def apply(self, event: Event) -> None:
         self._contact.apply(event)

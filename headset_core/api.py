@@ -30,6 +30,8 @@ def encode_block(block: Block, run_id: str) -> api.StreamSamplesResponse:
         message.impedance_imaginary_ohm.extend(block.impedance_ohm.imag.ravel().tolist())
     if block.truth_uv is not None:
         message.truth_uv.extend(block.truth_uv.ravel().tolist())
+    if block.dc_eeg_uv is not None:
+        message.dc_eeg_uv.extend(block.dc_eeg_uv.ravel().tolist())
     if block.codes is not None:
         message.codes.extend(block.codes.ravel().tolist())
     return message
@@ -46,7 +48,7 @@ def decode_block(
         return np.array(values, dtype).reshape(*paths, *shape)
 
     impedance_ohm = None
-    if request.with_impedance:
+    if request.with_impedance and device.full_scale_ohm:
         impedance_ohm = array(message.impedance_real_ohm).astype(np.complex64)
         impedance_ohm.imag = array(message.impedance_imaginary_ohm)
     return Block(
@@ -55,6 +57,7 @@ def decode_block(
         flags=array(np.frombuffer(message.flags, np.uint8), np.uint8),
         impedance_ohm=impedance_ohm,
         truth_uv=array(message.truth_uv) if request.with_truth else None,
+        dc_eeg_uv=array(message.dc_eeg_uv) if request.with_dc and device.full_scale_dc_uv else None,
         codes=array(message.codes, np.int32, len(device.code_paths))
         if request.with_codes
         else None,

@@ -117,4 +117,7 @@ def _example(hint: Any) -> object:
         return new_states(get_args(hint)[0], 1)
     if get_origin(hint) is Annotated:
         return np.zeros((2, 2))  # Matrix
-    return new_state(hint) if isinstance(hint, type) and issubclass(hint, State) else np.zeros(1)
+    if isinstance(hint, type) and issubclass(hint, State):
+        return new_state(hint)
+    (scalar,) = get_args(get_args(hint)[1])  # NDArray[scalar]
+    return np.zeros(1, scalar)

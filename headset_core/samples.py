@@ -18,6 +18,8 @@ class Flag(enum.IntFlag):
     """The process of this channel's electrode, or of the reference, gave no output."""
     PACKET_LOST = 8
     """The radio dropped the sample. Its readings are zero."""
+    CALIBRATING = 16
+    """The electrode, or the reference, had its input switched out for a calibration."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,7 +34,7 @@ class Marker:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Block:
-    """Consecutive samples. An array that was not asked for is None."""
+    """Consecutive samples. An array that was not asked for, or that the headset lacks, is None."""
 
     first_sample: int
     eeg_uv: NDArray[np.float32]
@@ -42,6 +44,8 @@ class Block:
     """At the injected frequency; the imaginary part is negative for a capacitor."""
     truth_uv: NDArray[np.float32] | None = None
     """The scalp itself, before contact, mains and chips."""
+    dc_eeg_uv: NDArray[np.float32] | None = None
+    """EEG down to DC, offset included, on a headset that has a DC channel."""
     codes: NDArray[np.int32] | None = None
     """Raw ADC codes: signal paths × channels × samples."""
     markers: tuple[Marker, ...] = ()
@@ -60,4 +64,4 @@ class Block:
         return self.first_sample + self.sample_count
 
 
-ARRAYS = ("eeg_uv", "flags", "impedance_ohm", "truth_uv", "codes")
+ARRAYS = ("eeg_uv", "flags", "impedance_ohm", "truth_uv", "dc_eeg_uv", "codes")

@@ -17,6 +17,15 @@ DEFAULT_MONTAGE = (
     *("F7", "F8", "F3", "F4", "T7", "T8", "P3", "P4"),
 )
 
+# Wrists and chest, roughly where they are.
+_BODY = {
+    "LA": (-3.0, 0.0, -8.0),
+    "RA": (3.0, 0.0, -8.0),
+    "V2": (-0.3, 1.1, -4.2),
+    "V5": (-1.5, 0.6, -4.6),
+}
+_NECK = (0.0, 0.0, -1.0)
+
 _OLD_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
 
 # Front to back: each row's prefix near the midline, and its prefix over the temple.
@@ -68,6 +77,10 @@ def _positions() -> dict[str, Floats]:
     add_pair("I", 2, direction(base, 180 - _STEP_DEG))
     add_pair("A", 2, direction(130, 92))
     add_pair("M", 2, direction(124, 115))
+    add_pair("LO", 2, direction(112, 45))  # beside the eye
+    add_pair("IO", 2, direction(135, 24))  # below the eye
+    add_pair("Jaw", 2, direction(145, 62))
+    sites |= {name: np.array(at) for name, at in _BODY.items()}
     return sites
 
 
@@ -96,3 +109,8 @@ def place(site: str) -> str:
 
 def position(site: str) -> Floats:
     return _positions()[place(site)]
+
+
+def on_head(site: str) -> Floats:
+    """Where the head's own signals are taken for a site. The whole body has those of the neck."""
+    return np.array(_NECK) if site in _BODY else position(site)

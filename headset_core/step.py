@@ -7,6 +7,7 @@ from headset_core.headsets.datasheet import ChipSettings
 from headset_core.samples import Marker
 from headset_core.scenario.events import Event
 from headset_core.timebase import Span
+from headset_core.wires.logic import Burst
 
 MAX_SPAN_TICKS = 32_000
 
@@ -62,5 +63,7 @@ class Frames:
     """When the first sample was taken, in true seconds since sample 0."""
     world_period_s: float
     supply_a: float
+    traffic: tuple[Burst, ...]
+    """For a logic analyser: what the digital wires carried, up to about these samples."""
     truth_uv: Floats
     """Beside the device's data, never through it."""

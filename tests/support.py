@@ -46,11 +46,29 @@ EVERY_EVENT = [
     {"at_s": 0.4444, "kind": "mains_change", "frequency_hz": 60, "common_mode_mv": 3},
     {"at_s": 0.5, "kind": "packet_loss", "duration_s": 0.2, "probability": 0.5},
     {"at_s": 0.6001, "kind": "lead_on", "site": "Fp2"},
-    {"at_s": 0.62, "kind": "set", "settings": {"common_mode_cancel": True, "bandwidth_hz": 120}},
+    {"at_s": 0.62, "kind": "set", "settings": {"common_mode_cancel": True, "bandwidth_hz": 100}},
     {"at_s": 0.7003, "kind": "offset_step", "site": "C4", "offset_mv": 60},
     {"at_s": 0.8, "kind": "eyes_open"},
     {"at_s": 0.90001, "kind": "marker", "text": "the end"},
+    {"at_s": 0.93, "kind": "write_register", "site": "C3", "address": 1, "value": 2},
 ]
+
+
+def events_for(headset):
+    """`EVERY_EVENT`, less the settings that the headset lacks, plus its own events."""
+    if headset == "asp":
+        return EVERY_EVENT
+    own = {
+        "dae": [
+            {"at_s": 0.2, "kind": "set", "settings": {"backend_gain": 2, "dc_channel": False}},
+            {"at_s": 0.7, "kind": "write_register", "site": "C3", "address": 4, "value": 15},
+        ],
+        "cmfb": [
+            {"at_s": 0.2, "kind": "set", "settings": {"electrode_gain": 50, "boost_trim": 60}},
+            {"at_s": 0.3503, "kind": "calibrate", "site": "C3"},
+        ],
+    }
+    return [*EVERY_EVENT[:5], *EVERY_EVENT[6:-1], *own.get(headset, [])]
 
 
 def needs(what, available):
@@ -73,7 +91,8 @@ def wait_until(condition, timeout_s=30):
 
 def assert_same_samples(one, other):
     for name in ARRAYS:
-        assert getattr(one, name).tobytes() == getattr(other, name).tobytes(), name
+        ours, theirs = getattr(one, name), getattr(other, name)
+        assert ours is theirs is None or ours.tobytes() == theirs.tobytes(), name
     assert one.markers == other.markers
 
 

@@ -51,6 +51,9 @@ class Lab:
         injects = "impedance_current_na" in type(self.scenario.chip).model_fields
         return self.set(impedance_current_na=0) if injects else self
 
+    def other_headset(self, name: str) -> Self:
+        return replace(self, scenario=Scenario(headset=name, seed=self.scenario.seed))
+
     def other_die(self, number: int) -> Self:
         return self._with(seed=(self.scenario.seed + number * 1_000_003) % 2**63)
 
@@ -60,9 +63,13 @@ class Lab:
         tones: Sequence[Table] = (),
         contacts: Sequence[Table] = (),
         events: Sequence[Table] = (),
+        mains_mv: float = 0,
     ) -> Recording:
-        """`contacts` gives exact values for the first channels, in order."""
-        return self._render(self._set_up(tones, contacts, events), seconds)
+        """`contacts` gives exact values for the channels in order, and then for the reference."""
+        return self._render(self._set_up(tones, contacts, events, mains_mv), seconds)
+
+    def run_on_subject(self, seconds: float, keys: Table) -> Recording:
+        return self._render(Scenario.parse({**self._kept, **keys}), seconds)
 
     def run_as_worn(self, seconds: float, mains: bool) -> Recording:
         """With the scenario's own electrodes and contacts, on a silent subject."""
@@ -87,10 +94,16 @@ class Lab:
         """What a probe point carries in one block, for a wire that is not a waveform."""
         return self._watch([point], 0.01, self._set_up((), (), ()))[0][-1]
 
-    def supply_a(self) -> float:
+    def supply_a(self, channels: int = len(CHANNELS)) -> float:
         """What an ammeter in the supply wire reads."""
-        simulation = Simulation(self._set_up((), (), ()), overrides=self.overrides)
+        simulation = Simulation(
+            Scenario.parse({**self._kept, "channels": channels}), overrides=self.overrides
+        )
         return list(simulation.frames(10))[-1].supply_a
+
+    @property
+    def _kept(self) -> Table:
+        return self.scenario.model_dump(include={"headset", "seed", "sample_rate_hz", "chip"})
 
     def _watch(
         self, points: Sequence[str], seconds: float, scenario: Scenario
@@ -105,17 +118,23 @@ class Lab:
         return replace(self, scenario=self.scenario.model_copy(update=changes))
 
     def _set_up(
-        self, tones: Sequence[Table], contacts: Sequence[Table], events: Sequence[Table]
+        self,
+        tones: Sequence[Table],
+        contacts: Sequence[Table],
+        events: Sequence[Table],
+        mains_mv: float = 0,
     ) -> Scenario:
-        kept = self.scenario.model_dump(include={"headset", "seed", "sample_rate_hz", "chip"})
         return Scenario.parse(
             {
-                **kept,
+                **self._kept,
                 "channels": CHANNELS,
                 "reference": REFERENCE,
                 "subject": {"source": "silence", "tones": tones},
-                "mains": {"common_mode_mv": 0},
-                "contact": {"kind": "short", **dict(zip(CHANNELS, contacts, strict=False))},
+                "mains": {"common_mode_mv": mains_mv},
+                "contact": {
+                    "kind": "short",
+                    **dict(zip((*CHANNELS, REFERENCE), contacts, strict=False)),
+                },
                 "events": events,
             }
         )

@@ -22,6 +22,7 @@ class Plot:
     constants: Mapping[str, Any]
     log: str = ""
     """The axes that are logarithmic: x, y or xy."""
+    y_range: tuple[float, float] | None = None
     paper: Sequence[Sequence[float]] = ()
     """Points that the paper states."""
     traces: Sequence[Mapping[str, Any]] = ({},)
@@ -46,6 +47,8 @@ def draw(plot: Plot, lab: Lab) -> str:
         axes.plot(x, y, ".-" if len(x) < 20 else "-", label=trace.get("label", "measured"))
     if plot.paper:
         axes.plot(*zip(*plot.paper, strict=True), "kD", fillstyle="none", label="paper")
+    if plot.y_range:
+        axes.set_ylim(plot.y_range)
     for name, axis in (("x", axes.xaxis), ("y", axes.yaxis)):
         if name in plot.log:
             axes.set(**{f"{name}scale": "log"})

@@ -33,7 +33,7 @@ class Figure:
     """Settings that the figure is defined at. The rest are the scenario's."""
     sample_rate_hz: int | None = None
     divided_by: Mapping[str, Any] | None = None
-    """Settings for a second reading, which the first is divided by."""
+    """Settings for a second reading, which the first is divided by, or in dB lessened by."""
     paper: float | None = None
     """Left out for a reading that the paper gives no figure for."""
     rule: str = ""
@@ -109,7 +109,10 @@ def measure(figure: Figure, lab: Lab) -> float:
         set_up = lab.set(**chip).at_rate(figure.sample_rate_hz or lab.rate_hz)
         return float(measurement(figure.measure)(set_up, **figure.arguments))
 
-    return reading(figure.chip) / (reading(figure.divided_by) if figure.divided_by else 1)
+    if figure.divided_by is None:
+        return reading(figure.chip)
+    first, second = reading(figure.chip), reading(figure.divided_by)
+    return first - second if figure.unit == "dB" else first / second if second else 0.0
 
 
 def satisfies(figure: Figure, value: float) -> bool:

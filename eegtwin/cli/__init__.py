@@ -1,5 +1,6 @@
 """The command line. Each command imports its work when called, so that `--help` is instant."""
 
+import io
 import os
 import signal
 import sys
@@ -46,6 +47,8 @@ def main() -> None:
     # jobs with SIGINT ignored, so that one is set too.
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.default_int_handler)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # not every console has µ and Ω
+        sys.stdout.reconfigure(errors="replace")
     warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
     try:
         sys.exit(app(sys.argv[1:] or ["--help"], prog_name="eegtwin", standalone_mode=False))

@@ -77,3 +77,35 @@ def inject(
     from eegtwin.commands.control import inject
 
     inject(_connector(address, token, tls_ca), kind, parameters or ())
+
+
+@app.command()
+def register(
+    chip: Annotated[str, typer.Argument(help="A site, a bus address such as 0x42, or all.")],
+    register: Annotated[str, typer.Argument(help="Its address or its name.")],
+    value: Annotated[str | None, typer.Argument(help="Write this, such as 0x2E.")] = None,
+    address: opt.Address = opt.ADDRESS,
+    token: opt.Token = None,
+    tls_ca: opt.TlsCa = None,
+) -> None:
+    """Read or write an electrode's register, as in: register C3 AMPLIFIER."""
+    from eegtwin.commands.firmware import access_register
+
+    access_register(_connector(address, token, tls_ca), chip, register, value)
+
+
+@app.command()
+def capture(
+    output: Annotated[Path, typer.Option("--output", "-o", help="A .vcd file.")],
+    seconds: Annotated[float, typer.Option(help="Up to 1.")] = 0.02,
+    from_sample: Annotated[
+        int | None, typer.Option(help="Start here, up to 10 s back. Default: now.")
+    ] = None,
+    address: opt.Address = opt.ADDRESS,
+    token: opt.Token = None,
+    tls_ca: opt.TlsCa = None,
+) -> None:
+    """Save the I²C, SPI and PWM wires for a logic analyser."""
+    from eegtwin.commands.firmware import capture
+
+    capture(_connector(address, token, tls_ca), output, seconds, from_sample)

@@ -17,9 +17,10 @@ _TROUBLES = {"offline": "offline", "lead_off": "lead-off", "saturated": "saturat
 def status(connect: Callable[[], Headset], as_json: bool) -> None:
     with connect() as headset:
         now, rate_hz = headset.status(), headset.sample_rate_hz
-        settings = headset.settings() if now["state"] in ("running", "paused") else {}
+        serving = now["state"] in ("running", "paused")
+        settings, rates_hz = (headset.settings(), headset.path_rates_hz()) if serving else ({}, {})
     if as_json:
-        print(json.dumps({**now, "settings": settings}, indent=2))
+        print(json.dumps({**now, "settings": settings, "path_rates_hz": rates_hz}, indent=2))
         return
     console = Console(markup=False, highlight=False)
     console.print(
@@ -28,6 +29,9 @@ def status(connect: Callable[[], Headset], as_json: bool) -> None:
         f"{now['supply_current_ua']:.0f} µA"
     )
     console.print(" ".join(f"{key}={json.dumps(value)}" for key, value in settings.items()))
+    if set(rates_hz.values()) - {0, rate_hz}:
+        shared = (f"{p} {hz:.0f}" for p, hz in rates_hz.items() if not p.startswith("reference"))
+        console.print(f"samples a second: {', '.join(shared)}")
     headings = ("channel", "impedance kΩ", "RMS µV", "mains µV", "state")
     console.print(_table(headings, [_channel_row(channel) for channel in now["channels"]]))
     headings = ("node", "pid", "step ms", "restarts", "state")

@@ -16,7 +16,8 @@ import edfio
 import numpy as np
 from numpy.typing import NDArray
 
-from eegtwin.files.layout import Annotation, Layout
+from eegtwin.files.layout import MICROVOLTS, OHMS, Annotation, Layout
+from headset_core.errors import InputError
 
 _RECORD_COUNT_FIELD = slice(236, 244)
 _ANNOTATION_ROOM_BYTES = 1024  # enough for the longest marker
@@ -28,6 +29,7 @@ class EdfWriter:
     _file_class: ClassVar[Any] = edfio.Edf
     _signal_class: ClassVar[Any] = edfio.EdfSignal
     _sample_bytes = 2
+    _largest_uv = 16_383.0  # steps of 0.5 µV, however wide the headset's range
 
     def __init__(self, path: Path, layout: Layout) -> None:
         self._path, self._layout, self._signals = path, layout, layout.signals()
@@ -38,7 +40,11 @@ class EdfWriter:
             self._record_samples = rate_hz // 10
         self._signal_bytes = len(self._signals) * self._record_samples * self._sample_bytes
         self._top_code = 2 ** (8 * self._sample_bytes - 1) - 1
-        self._limits = np.array([[math.ceil(signal.full_scale)] for signal in self._signals])
+        if layout.dc and layout.montage.full_scale_dc_uv > self._largest_uv:
+            raise InputError("16 bits cannot hold DC-coupled EEG; use a .bdf file")
+        largest = {MICROVOLTS: self._largest_uv, OHMS: math.inf}
+        limits = [min(signal.full_scale, largest[signal.unit]) for signal in self._signals]
+        self._limits = np.ceil(limits).astype(int)[:, None]
         self._waiting: deque[bytes] = deque()
         self._clipped = 0
         self._start(path, _ANNOTATION_ROOM_BYTES)
@@ -147,3 +153,4 @@ class BdfWriter(EdfWriter):
     _file_class = edfio.Bdf
     _signal_class = edfio.BdfSignal
     _sample_bytes = 3
+    _largest_uv = math.inf

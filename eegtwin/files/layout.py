@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from headset_core.arrays import Bools
+from headset_core.errors import InputError
 from headset_core.samples import Block, Flag
 
 MICROVOLTS = "uV"
@@ -21,6 +22,7 @@ class Montage:
     sample_rate_hz: int
     full_scale_uv: float
     full_scale_ohm: float
+    full_scale_dc_uv: float
 
 
 class Signal(NamedTuple):
@@ -41,8 +43,15 @@ class Layout:
     sample_count: int
     impedance: bool = False
     truth: bool = False
+    dc: bool = False
     start_unix_s: float | None = None
     """None leaves the date out, so that a render gives the same bytes every time."""
+
+    def __post_init__(self) -> None:
+        if self.impedance and not self.montage.full_scale_ohm:
+            raise InputError(f"{self.montage.headset} measures no impedance")
+        if self.dc and not self.montage.full_scale_dc_uv:
+            raise InputError(f"{self.montage.headset} has no DC channel")
 
     def signals(self) -> list[Signal]:
         montage = self.montage
@@ -51,6 +60,8 @@ class Layout:
             kinds += [(part, OHMS, montage.full_scale_ohm) for part in (" Zre", " Zim")]
         if self.truth:
             kinds.append((" true", MICROVOLTS, montage.full_scale_uv))
+        if self.dc:
+            kinds.append((" DC", MICROVOLTS, montage.full_scale_dc_uv))
         return [
             Signal(site + suffix, unit, full_scale)
             for suffix, unit, full_scale in kinds
@@ -64,6 +75,8 @@ class Layout:
             arrays += [block.impedance_ohm.real, block.impedance_ohm.imag]
         if self.truth and block.truth_uv is not None:
             arrays.append(block.truth_uv)
+        if self.dc and block.dc_eeg_uv is not None:
+            arrays.append(block.dc_eeg_uv)
         return arrays
 
 
@@ -75,11 +88,12 @@ def annotations(block: Block, montage: Montage) -> list[Annotation]:
 
 def bad_stretches(flags: NDArray[np.uint8], montage: Montage) -> list[Annotation]:
     """MNE leaves out whatever lies under an annotation that starts with BAD."""
-    if not (flags & np.uint8(Flag.PACKET_LOST | Flag.OFFLINE)).any():
+    if not (flags & np.uint8(Flag.PACKET_LOST | Flag.OFFLINE | Flag.CALIBRATING)).any():
         return []
     masks = {"BAD_packet_loss": flags[0] & np.uint8(Flag.PACKET_LOST) != 0}
     for site, row in zip(montage.channels, flags, strict=True):
         masks[f"BAD_offline {site}"] = row & np.uint8(Flag.OFFLINE) != 0
+        masks[f"BAD_calibrating {site}"] = row & np.uint8(Flag.CALIBRATING) != 0
     return [
         Annotation(start, (end - start) / montage.sample_rate_hz, text)
         for text, mask in masks.items()

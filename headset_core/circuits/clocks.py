@@ -1,4 +1,6 @@
-"""Square waves divided down from the 32 kHz clock wire."""
+"""Square waves: divided down from the 32 kHz clock wire, or from a chip's own oscillator."""
+
+import math
 
 from headset_core.kernel import inlined
 from headset_core.timebase import TICK_HZ, TICKS_PER_BEAT
@@ -31,3 +33,14 @@ def in_phase_wave(tick: int, period: int) -> float:
 def quadrature_wave(tick: int, period: int) -> float:
     """A quarter period ahead of `in_phase_wave`, so that a capacitor reads negative."""
     return -square_wave(tick, period)
+
+
+@inlined
+def free_square_wave(turns: float, turns_per_tick: float) -> float:
+    """The mean over one tick of a square wave that is not locked to the ticks.
+
+    Moving its edges to the nearest tick instead would fold its harmonics into the EEG band.
+    """
+    phase = turns - math.floor(turns)
+    level, to_edge = (1.0, 0.5 - phase) if phase < 0.5 else (-1.0, 1.0 - phase)
+    return level if to_edge >= turns_per_tick else level * (2 * to_edge / turns_per_tick - 1)

@@ -29,6 +29,8 @@ class FeedbackStage(State):
     servo_limit_v: float
     input_limit_v: float
     output_limit_v: float
+    bias_current_a: float
+    """A steady current into the summing node."""
 
     summing_charge_c: float
     summing_v: float
@@ -92,6 +94,7 @@ def run_dc_servo(stage: FeedbackStage, noise_a: float) -> None:
     resistor_v = servo_v - stage.servo_integral_v
     stage.servo_integral_v += resistor_v / (stage.servo_time_constant_s * BEAT_HZ)
     current_a = (servo_v - stage.summing_v) / stage.servo_resistance_ohm + noise_a
+    current_a += stage.bias_current_a
     stage.summing_charge_c += current_a / BEAT_HZ
 
 

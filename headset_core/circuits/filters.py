@@ -3,6 +3,7 @@
 Their memory stands for capacitor voltages, so retuning one while it runs makes no jump.
 """
 
+import cmath
 import math
 
 from headset_core.kernel import Lanes, State, assign, inlined
@@ -51,3 +52,9 @@ def sallen_key(bank: SallenKeys, lane: int, input_v: float) -> float:
     bank.first_v[lane] = 2 * band_v - first_v
     bank.second_v[lane] = 2 * output_v - second_v
     return output_v
+
+
+def tune_butterworth(first: SallenKeys, second: SallenKeys, corner_hz: float) -> None:
+    """Two stages in a row make the fourth order. Its poles lie evenly on a circle."""
+    for bank, eighths in ((first, 7), (second, 5)):
+        tune_sallen_keys(bank, cmath.rect(2 * math.pi * corner_hz, math.pi * eighths / 8))

@@ -1,8 +1,8 @@
 """What the rest of eegtwin knows of a headset: its settings, its wires and its host driver."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import Protocol, Self
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Protocol, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +10,11 @@ from numpy.typing import NDArray
 from headset_core.arrays import Bools, Codes, Floats
 from headset_core.scenario.fields import Table
 from headset_core.wires.bundle import Bundle
+from headset_core.wires.logic import Bus
+from headset_core.wires.registers import RegisterMap
+
+if TYPE_CHECKING:
+    from headset_core.scenario.model import Scenario
 
 
 class ChipSettings(Table):
@@ -19,6 +24,10 @@ class ChipSettings(Table):
         """A checked copy with `changes`. Raises InputError."""
         return self.parse({**self.model_dump(), **changes})
 
+    def share_of_samples(self, path: str) -> float:
+        """How many of the samples have a new code for this signal path, from 0 to 1."""
+        return 1.0
+
 
 @dataclass(frozen=True, slots=True)
 class Readings:
@@ -27,13 +36,17 @@ class Readings:
     codes: Codes
     """Signal paths × channels × samples."""
     eeg_uv: Floats
-    impedance_ohm: NDArray[np.complex128]
     saturated: Bools
     lead_off: Bools
+    impedance_ohm: NDArray[np.complex128] | None = None
+    dc_eeg_uv: Floats | None = None
+    calibrating: Bools | None = None
 
 
 class Driver(Protocol):
     """The host's software for one headset. It knows codes, registers and nominal gains only."""
+
+    def __init__(self, channels: int, electrodes: int, sample_rate_hz: int) -> None: ...
 
     def decode(self, payload: bytes, settings: ChipSettings) -> Readings: ...
 
@@ -61,13 +74,24 @@ class Datasheet:
     max_channels: int
     code_paths: tuple[str, ...]
     """The signal paths that each channel has an ADC code for."""
-    full_scale_uv: float
-    """The largest EEG reading at any setting."""
-    full_scale_ohm: float
-    """The largest impedance reading at any setting; 0 if the headset measures none."""
     wiring: Wiring
-    driver: Callable[[int, int], Driver]
-    """Takes the number of channels and the sample rate."""
+
+    # Each is `module:class`: named, not imported, so that a process loads its own part alone.
     electrode_chip: str
-    """`module:class`. Named, not imported, so that a process loads its own chip alone."""
     back_end: str
+    driver: str
+
+    # The largest readings at any setting; 0 for one that the headset does not make.
+    full_scale_uv: float
+    full_scale_ohm: float = 0.0
+    full_scale_dc_uv: float = 0.0
+
+    registers: RegisterMap = field(default_factory=RegisterMap)
+    """Of each electrode."""
+    first_bus_address: int | None = None
+    """If electrodes share a two-way bus: the first one's address on it. The rest follow."""
+    calibration: tuple[int, int] | None = None
+    """The register address and value that start one."""
+    picks_common_mode_site: bool = False
+    buses: Callable[["Scenario"], dict[str, Bus]] = lambda scenario: {}
+    """The digital wires that a logic analyser can be put on."""

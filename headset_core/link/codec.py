@@ -22,6 +22,7 @@ from headset_core.step import MAX_SPAN_TICKS, ElectrodeCall, ElectrodeReply, Fra
 from headset_core.timebase import Span
 from headset_core.v1 import wire_pb2 as wire
 from headset_core.wires.bundle import SKIN, Bundle
+from headset_core.wires.logic import Burst
 
 Parsed = TypeVar("Parsed")
 
@@ -129,6 +130,7 @@ def encode_frames(frames: Frames, timestamp_s: float, wall_period_s: float) -> w
         world_period_s=frames.world_period_s,
         supply_a=frames.supply_a,
         truth_uv=frames.truth_uv.tobytes(),
+        traffic=[wire.Frames.Burst(**burst._asdict()) for burst in frames.traffic],
         timestamp_s=timestamp_s,
         wall_period_s=wall_period_s,
     )
@@ -145,13 +147,14 @@ def decode_frames(message: wire.Frames, scenario: Scenario) -> Frames:
     return Frames(
         first_sample=message.first_sample,
         payload=message.payload,
-        settings=_decode_settings(type(scenario.chip), message.settings_json),
+        settings=decode_settings(type(scenario.chip), message.settings_json),
         lost=lost,
         offline=tuple(message.offline),
         markers=tuple(Marker(m.sample, m.kind, m.text, m.duration_s) for m in message.markers),
         world_time_s=message.world_time_s,
         world_period_s=message.world_period_s,
         supply_a=message.supply_a,
+        traffic=tuple(Burst(b.bus, b.first_tick, b.data) for b in message.traffic),
         truth_uv=_decode_truth(message.truth_uv, scenario, len(lost)),
     )
 
@@ -170,7 +173,7 @@ def _from_json(parse: Callable[[object], Parsed], text: str) -> Parsed:
 
 
 @functools.lru_cache(maxsize=4)
-def _decode_settings(settings: type[ChipSettings], text: str) -> ChipSettings:
+def decode_settings(settings: type[ChipSettings], text: str) -> ChipSettings:
     return _from_json(settings.parse, text)
 
 
@@ -214,7 +217,9 @@ def _decode_half(message: Any, field: str, bundle: Bundle, span: Span | None) ->
 def _decode_wires(message: wire.Wires, bundle: Bundle, span: Span) -> Wires:
     signals = message.signals
     return {
-        name: _decode_array(signals.get(name, b""), spec.dtype, spec.length(span))
+        name: _decode_array(
+            signals.get(name, b""), spec.dtype, spec.length(span) if spec.length else None
+        )
         for name, spec in bundle.items()
         if name in signals or not spec.optional
     }
@@ -225,8 +230,9 @@ def _decode_truth(data: bytes, scenario: Scenario, samples: int) -> NDArray[Any]
     return _decode_array(data, np.float64, channels * samples).reshape(channels, samples)
 
 
-def _decode_array(data: bytes, dtype: type[np.generic], length: int) -> NDArray[Any]:
-    if len(data) != length * np.dtype(dtype).itemsize:
+def _decode_array(data: bytes, dtype: type[np.generic], length: int | None) -> NDArray[Any]:
+    count, remainder = divmod(len(data), np.dtype(dtype).itemsize)
+    if remainder or length not in (count, None):
         raise BadMessage("an array of the wrong length")
     # A writable copy has the array type that the kernels were compiled for.
     values = np.frombuffer(bytearray(data), dtype)

@@ -177,11 +177,30 @@ class SettingChange(Event):
         return " ".join(["set", *(f"{k}={quoted(v)}" for k, v in sorted(self.settings.items()))])
 
 
+class WriteRegister(SiteEvent):
+    """A raw write to an electrode's register. The host goes on scaling by its settings."""
+
+    kind: Literal["write_register"] = "write_register"
+    address: int = Field(ge=0, le=255)
+    value: int = Field(ge=0, le=255)
+
+    @property
+    def label(self) -> str:
+        return f"{super().label} {self.address}=0x{self.value:02X}"
+
+
+class Calibrate(SiteEvent):
+    """The electrode searches for its ripple and offset trims again, which interrupts its EEG."""
+
+    kind: Literal["calibrate"] = "calibrate"
+
+
 EVENT_KINDS: dict[str, type[Event]] = {
     event.model_fields["kind"].default: event
     for event in (
         *(LeadOff, LeadOn, OffsetStep, GelDrying, Motion, CableVibration, MainsChange),
         *(EyesOpen, EyesClosed, Blink, JawClench, ClockError, PacketLoss, Mark, SettingChange),
+        *(WriteRegister, Calibrate),
     )
 }
 

@@ -16,10 +16,18 @@ from headset_core import sites
 from headset_core.errors import InputError, quoted, suggest
 from headset_core.headsets import HEADSETS
 from headset_core.headsets.datasheet import ChipSettings, Datasheet
-from headset_core.scenario.events import Event, SettingChange, SiteEvent, event_class
+from headset_core.scenario.events import (
+    Calibrate,
+    Event,
+    SettingChange,
+    SiteEvent,
+    WriteRegister,
+    event_class,
+)
 from headset_core.scenario.fields import KeyProblem, Site, Table
 from headset_core.scenario.tables import ContactTable, MainsTable, SubjectTable
 from headset_core.timebase import TICK_HZ
+from headset_core.wires.registers import Register
 
 FORMAT = 1
 MAX_EVENTS = 100_000
@@ -46,6 +54,7 @@ class Scenario(Table):
     sample_rate_hz: int = 1000
     channels: tuple[Site, ...] = sites.DEFAULT_MONTAGE[:8]
     reference: Site = "A1"
+    common_mode_site: Site | None = None
     cold_start: bool = False
     chip: SerializeAsAny[ChipSettings] = Field(default={}, validate_default=True)
     subject: SubjectTable = Field(default_factory=SubjectTable)
@@ -59,8 +68,11 @@ class Scenario(Table):
 
     @property
     def electrodes(self) -> tuple[str, ...]:
-        """The site of every electrode: the channels in order, then the reference."""
-        return (*self.channels, self.reference)
+        """The site of every electrode: the channels, any extra one, and last the reference."""
+        taken = map(sites.place, (*self.channels, self.reference))
+        extra = self.common_mode_site
+        extras = (extra,) if extra and sites.place(extra) not in taken else ()
+        return (*self.channels, *extras, self.reference)
 
     @property
     def ticks_per_sample(self) -> int:
@@ -78,11 +90,22 @@ class Scenario(Table):
             return list(range(len(self.electrodes)))
         return [self.electrode_at(event.site)]
 
+    def register_at(self, address: int) -> Register:
+        try:
+            return self.datasheet.registers.at(address)
+        except ValueError as problem:
+            raise InputError(f"address: {problem}") from None
+
     def check_event(self, event: Event) -> None:
         """Raise InputError if `event` cannot happen to this headset."""
         if isinstance(event, SettingChange):
             self.chip.changed(event.settings)
-        elif isinstance(event, SiteEvent) and event.site:
+        elif isinstance(event, Calibrate) and not self.datasheet.calibration:
+            raise InputError(f"{self.headset} has no calibration to start")
+        elif isinstance(event, WriteRegister) and not self.register_at(event.address).writable:
+            name = self.register_at(event.address).name
+            raise InputError(f"address: register {event.address} ({name}) is read-only")
+        if isinstance(event, SiteEvent) and event.site:
             try:
                 self.electrode_at(event.site)
             except ValueError as problem:
@@ -136,10 +159,20 @@ class Scenario(Table):
         for index, site in enumerate(self.electrodes):
             if earlier := seen.get(sites.place(site)):
                 alias = "" if earlier == site else f", as {earlier}"
-                if index == len(self.channels):
+                if index >= len(self.channels):
                     raise KeyProblem("reference", f"{site} is also a channel{alias}")
                 raise KeyProblem("channels", f"{site} is repeated{alias}")
             seen[sites.place(site)] = site
+        return self
+
+    @model_validator(mode="after")
+    def _possible_common_mode_site(self) -> Self:
+        sheet = self.datasheet
+        if self.common_mode_site and not sheet.picks_common_mode_site:
+            raise KeyProblem("common_mode_site", f"{sheet.name} takes it from all its electrodes")
+        if len(self.electrodes) > sheet.max_channels + 1:
+            reason = f"an extra electrode leaves room for only {sheet.max_channels - 1} channels"
+            raise KeyProblem("common_mode_site", reason)
         return self
 
     @model_validator(mode="after")

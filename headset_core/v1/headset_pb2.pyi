@@ -23,6 +23,7 @@ class Flag(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     FLAG_LEAD_OFF: _ClassVar[Flag]
     FLAG_OFFLINE: _ClassVar[Flag]
     FLAG_PACKET_LOST: _ClassVar[Flag]
+    FLAG_CALIBRATING: _ClassVar[Flag]
 
 class State(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
@@ -41,6 +42,7 @@ FLAG_SATURATED: Flag
 FLAG_LEAD_OFF: Flag
 FLAG_OFFLINE: Flag
 FLAG_PACKET_LOST: Flag
+FLAG_CALIBRATING: Flag
 STATE_UNSPECIFIED: State
 STATE_STARTING: State
 STATE_RUNNING: State
@@ -52,7 +54,7 @@ class DescribeRequest(_message.Message):
     def __init__(self) -> None: ...
 
 class DescribeResponse(_message.Message):
-    __slots__ = ("headset", "summary", "run_id", "sample_rate_hz", "channels", "reference", "code_paths", "full_scale_uv", "full_scale_ohm", "settings", "events", "version")
+    __slots__ = ("headset", "summary", "run_id", "sample_rate_hz", "channels", "reference", "code_paths", "full_scale_uv", "full_scale_ohm", "settings", "events", "version", "full_scale_dc_uv", "registers", "extra_electrodes")
     HEADSET_FIELD_NUMBER: _ClassVar[int]
     SUMMARY_FIELD_NUMBER: _ClassVar[int]
     RUN_ID_FIELD_NUMBER: _ClassVar[int]
@@ -65,6 +67,9 @@ class DescribeResponse(_message.Message):
     SETTINGS_FIELD_NUMBER: _ClassVar[int]
     EVENTS_FIELD_NUMBER: _ClassVar[int]
     VERSION_FIELD_NUMBER: _ClassVar[int]
+    FULL_SCALE_DC_UV_FIELD_NUMBER: _ClassVar[int]
+    REGISTERS_FIELD_NUMBER: _ClassVar[int]
+    EXTRA_ELECTRODES_FIELD_NUMBER: _ClassVar[int]
     headset: str
     summary: str
     run_id: str
@@ -77,19 +82,36 @@ class DescribeResponse(_message.Message):
     settings: _containers.RepeatedCompositeFieldContainer[Parameter]
     events: _containers.RepeatedCompositeFieldContainer[EventKind]
     version: str
-    def __init__(self, headset: _Optional[str] = ..., summary: _Optional[str] = ..., run_id: _Optional[str] = ..., sample_rate_hz: _Optional[int] = ..., channels: _Optional[_Iterable[_Union[Electrode, _Mapping]]] = ..., reference: _Optional[_Union[Electrode, _Mapping]] = ..., code_paths: _Optional[_Iterable[str]] = ..., full_scale_uv: _Optional[float] = ..., full_scale_ohm: _Optional[float] = ..., settings: _Optional[_Iterable[_Union[Parameter, _Mapping]]] = ..., events: _Optional[_Iterable[_Union[EventKind, _Mapping]]] = ..., version: _Optional[str] = ...) -> None: ...
+    full_scale_dc_uv: float
+    registers: _containers.RepeatedCompositeFieldContainer[Register]
+    extra_electrodes: _containers.RepeatedCompositeFieldContainer[Electrode]
+    def __init__(self, headset: _Optional[str] = ..., summary: _Optional[str] = ..., run_id: _Optional[str] = ..., sample_rate_hz: _Optional[int] = ..., channels: _Optional[_Iterable[_Union[Electrode, _Mapping]]] = ..., reference: _Optional[_Union[Electrode, _Mapping]] = ..., code_paths: _Optional[_Iterable[str]] = ..., full_scale_uv: _Optional[float] = ..., full_scale_ohm: _Optional[float] = ..., settings: _Optional[_Iterable[_Union[Parameter, _Mapping]]] = ..., events: _Optional[_Iterable[_Union[EventKind, _Mapping]]] = ..., version: _Optional[str] = ..., full_scale_dc_uv: _Optional[float] = ..., registers: _Optional[_Iterable[_Union[Register, _Mapping]]] = ..., extra_electrodes: _Optional[_Iterable[_Union[Electrode, _Mapping]]] = ...) -> None: ...
+
+class Register(_message.Message):
+    __slots__ = ("address", "name", "writable", "reset_value")
+    ADDRESS_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    WRITABLE_FIELD_NUMBER: _ClassVar[int]
+    RESET_VALUE_FIELD_NUMBER: _ClassVar[int]
+    address: int
+    name: str
+    writable: bool
+    reset_value: int
+    def __init__(self, address: _Optional[int] = ..., name: _Optional[str] = ..., writable: _Optional[bool] = ..., reset_value: _Optional[int] = ...) -> None: ...
 
 class Electrode(_message.Message):
-    __slots__ = ("site", "x", "y", "z")
+    __slots__ = ("site", "x", "y", "z", "bus_address")
     SITE_FIELD_NUMBER: _ClassVar[int]
     X_FIELD_NUMBER: _ClassVar[int]
     Y_FIELD_NUMBER: _ClassVar[int]
     Z_FIELD_NUMBER: _ClassVar[int]
+    BUS_ADDRESS_FIELD_NUMBER: _ClassVar[int]
     site: str
     x: float
     y: float
     z: float
-    def __init__(self, site: _Optional[str] = ..., x: _Optional[float] = ..., y: _Optional[float] = ..., z: _Optional[float] = ...) -> None: ...
+    bus_address: int
+    def __init__(self, site: _Optional[str] = ..., x: _Optional[float] = ..., y: _Optional[float] = ..., z: _Optional[float] = ..., bus_address: _Optional[int] = ...) -> None: ...
 
 class Parameter(_message.Message):
     __slots__ = ("name", "summary", "type", "required", "default_value", "choices", "minimum", "maximum", "step")
@@ -124,23 +146,25 @@ class EventKind(_message.Message):
     def __init__(self, kind: _Optional[str] = ..., summary: _Optional[str] = ..., parameters: _Optional[_Iterable[_Union[Parameter, _Mapping]]] = ...) -> None: ...
 
 class StreamSamplesRequest(_message.Message):
-    __slots__ = ("from_sample", "sample_count", "run_id", "with_impedance", "with_truth", "with_codes")
+    __slots__ = ("from_sample", "sample_count", "run_id", "with_impedance", "with_truth", "with_codes", "with_dc")
     FROM_SAMPLE_FIELD_NUMBER: _ClassVar[int]
     SAMPLE_COUNT_FIELD_NUMBER: _ClassVar[int]
     RUN_ID_FIELD_NUMBER: _ClassVar[int]
     WITH_IMPEDANCE_FIELD_NUMBER: _ClassVar[int]
     WITH_TRUTH_FIELD_NUMBER: _ClassVar[int]
     WITH_CODES_FIELD_NUMBER: _ClassVar[int]
+    WITH_DC_FIELD_NUMBER: _ClassVar[int]
     from_sample: int
     sample_count: int
     run_id: str
     with_impedance: bool
     with_truth: bool
     with_codes: bool
-    def __init__(self, from_sample: _Optional[int] = ..., sample_count: _Optional[int] = ..., run_id: _Optional[str] = ..., with_impedance: _Optional[bool] = ..., with_truth: _Optional[bool] = ..., with_codes: _Optional[bool] = ...) -> None: ...
+    with_dc: bool
+    def __init__(self, from_sample: _Optional[int] = ..., sample_count: _Optional[int] = ..., run_id: _Optional[str] = ..., with_impedance: _Optional[bool] = ..., with_truth: _Optional[bool] = ..., with_codes: _Optional[bool] = ..., with_dc: _Optional[bool] = ...) -> None: ...
 
 class StreamSamplesResponse(_message.Message):
-    __slots__ = ("first_sample", "sample_count", "missed_samples", "timestamp_s", "run_id", "eeg_uv", "flags", "impedance_real_ohm", "impedance_imaginary_ohm", "truth_uv", "codes", "markers")
+    __slots__ = ("first_sample", "sample_count", "missed_samples", "timestamp_s", "run_id", "eeg_uv", "flags", "impedance_real_ohm", "impedance_imaginary_ohm", "truth_uv", "codes", "markers", "dc_eeg_uv")
     FIRST_SAMPLE_FIELD_NUMBER: _ClassVar[int]
     SAMPLE_COUNT_FIELD_NUMBER: _ClassVar[int]
     MISSED_SAMPLES_FIELD_NUMBER: _ClassVar[int]
@@ -153,6 +177,7 @@ class StreamSamplesResponse(_message.Message):
     TRUTH_UV_FIELD_NUMBER: _ClassVar[int]
     CODES_FIELD_NUMBER: _ClassVar[int]
     MARKERS_FIELD_NUMBER: _ClassVar[int]
+    DC_EEG_UV_FIELD_NUMBER: _ClassVar[int]
     first_sample: int
     sample_count: int
     missed_samples: int
@@ -165,7 +190,8 @@ class StreamSamplesResponse(_message.Message):
     truth_uv: _containers.RepeatedScalarFieldContainer[float]
     codes: _containers.RepeatedScalarFieldContainer[int]
     markers: _containers.RepeatedCompositeFieldContainer[Marker]
-    def __init__(self, first_sample: _Optional[int] = ..., sample_count: _Optional[int] = ..., missed_samples: _Optional[int] = ..., timestamp_s: _Optional[float] = ..., run_id: _Optional[str] = ..., eeg_uv: _Optional[_Iterable[float]] = ..., flags: _Optional[bytes] = ..., impedance_real_ohm: _Optional[_Iterable[float]] = ..., impedance_imaginary_ohm: _Optional[_Iterable[float]] = ..., truth_uv: _Optional[_Iterable[float]] = ..., codes: _Optional[_Iterable[int]] = ..., markers: _Optional[_Iterable[_Union[Marker, _Mapping]]] = ...) -> None: ...
+    dc_eeg_uv: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, first_sample: _Optional[int] = ..., sample_count: _Optional[int] = ..., missed_samples: _Optional[int] = ..., timestamp_s: _Optional[float] = ..., run_id: _Optional[str] = ..., eeg_uv: _Optional[_Iterable[float]] = ..., flags: _Optional[bytes] = ..., impedance_real_ohm: _Optional[_Iterable[float]] = ..., impedance_imaginary_ohm: _Optional[_Iterable[float]] = ..., truth_uv: _Optional[_Iterable[float]] = ..., codes: _Optional[_Iterable[int]] = ..., markers: _Optional[_Iterable[_Union[Marker, _Mapping]]] = ..., dc_eeg_uv: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class Marker(_message.Message):
     __slots__ = ("sample", "kind", "text", "duration_s")
@@ -184,10 +210,19 @@ class GetSettingsRequest(_message.Message):
     def __init__(self) -> None: ...
 
 class GetSettingsResponse(_message.Message):
-    __slots__ = ("settings",)
+    __slots__ = ("settings", "path_rates_hz")
+    class PathRatesHzEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: float
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[float] = ...) -> None: ...
     SETTINGS_FIELD_NUMBER: _ClassVar[int]
+    PATH_RATES_HZ_FIELD_NUMBER: _ClassVar[int]
     settings: _struct_pb2.Struct
-    def __init__(self, settings: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ...) -> None: ...
+    path_rates_hz: _containers.ScalarMap[str, float]
+    def __init__(self, settings: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., path_rates_hz: _Optional[_Mapping[str, float]] = ...) -> None: ...
 
 class UpdateSettingsRequest(_message.Message):
     __slots__ = ("settings",)
@@ -216,6 +251,60 @@ class InjectEventResponse(_message.Message):
     SAMPLE_FIELD_NUMBER: _ClassVar[int]
     sample: int
     def __init__(self, sample: _Optional[int] = ...) -> None: ...
+
+class Chip(_message.Message):
+    __slots__ = ("site", "bus_address")
+    SITE_FIELD_NUMBER: _ClassVar[int]
+    BUS_ADDRESS_FIELD_NUMBER: _ClassVar[int]
+    site: str
+    bus_address: int
+    def __init__(self, site: _Optional[str] = ..., bus_address: _Optional[int] = ...) -> None: ...
+
+class ReadRegisterRequest(_message.Message):
+    __slots__ = ("chip", "address")
+    CHIP_FIELD_NUMBER: _ClassVar[int]
+    ADDRESS_FIELD_NUMBER: _ClassVar[int]
+    chip: Chip
+    address: int
+    def __init__(self, chip: _Optional[_Union[Chip, _Mapping]] = ..., address: _Optional[int] = ...) -> None: ...
+
+class ReadRegisterResponse(_message.Message):
+    __slots__ = ("value",)
+    VALUE_FIELD_NUMBER: _ClassVar[int]
+    value: int
+    def __init__(self, value: _Optional[int] = ...) -> None: ...
+
+class WriteRegisterRequest(_message.Message):
+    __slots__ = ("chip", "address", "value")
+    CHIP_FIELD_NUMBER: _ClassVar[int]
+    ADDRESS_FIELD_NUMBER: _ClassVar[int]
+    VALUE_FIELD_NUMBER: _ClassVar[int]
+    chip: Chip
+    address: int
+    value: int
+    def __init__(self, chip: _Optional[_Union[Chip, _Mapping]] = ..., address: _Optional[int] = ..., value: _Optional[int] = ...) -> None: ...
+
+class WriteRegisterResponse(_message.Message):
+    __slots__ = ("sample",)
+    SAMPLE_FIELD_NUMBER: _ClassVar[int]
+    sample: int
+    def __init__(self, sample: _Optional[int] = ...) -> None: ...
+
+class CaptureWiresRequest(_message.Message):
+    __slots__ = ("from_sample", "sample_count")
+    FROM_SAMPLE_FIELD_NUMBER: _ClassVar[int]
+    SAMPLE_COUNT_FIELD_NUMBER: _ClassVar[int]
+    from_sample: int
+    sample_count: int
+    def __init__(self, from_sample: _Optional[int] = ..., sample_count: _Optional[int] = ...) -> None: ...
+
+class CaptureWiresResponse(_message.Message):
+    __slots__ = ("first_sample", "vcd")
+    FIRST_SAMPLE_FIELD_NUMBER: _ClassVar[int]
+    VCD_FIELD_NUMBER: _ClassVar[int]
+    first_sample: int
+    vcd: str
+    def __init__(self, first_sample: _Optional[int] = ..., vcd: _Optional[str] = ...) -> None: ...
 
 class PauseRequest(_message.Message):
     __slots__ = ()

@@ -60,6 +60,21 @@ class HeadsetServiceStub:
                 request_serializer=headset__core_dot_v1_dot_headset__pb2.InjectEventRequest.SerializeToString,
                 response_deserializer=headset__core_dot_v1_dot_headset__pb2.InjectEventResponse.FromString,
                 _registered_method=True)
+        self.ReadRegister = channel.unary_unary(
+                '/eegtwin.v1.HeadsetService/ReadRegister',
+                request_serializer=headset__core_dot_v1_dot_headset__pb2.ReadRegisterRequest.SerializeToString,
+                response_deserializer=headset__core_dot_v1_dot_headset__pb2.ReadRegisterResponse.FromString,
+                _registered_method=True)
+        self.WriteRegister = channel.unary_unary(
+                '/eegtwin.v1.HeadsetService/WriteRegister',
+                request_serializer=headset__core_dot_v1_dot_headset__pb2.WriteRegisterRequest.SerializeToString,
+                response_deserializer=headset__core_dot_v1_dot_headset__pb2.WriteRegisterResponse.FromString,
+                _registered_method=True)
+        self.CaptureWires = channel.unary_stream(
+                '/eegtwin.v1.HeadsetService/CaptureWires',
+                request_serializer=headset__core_dot_v1_dot_headset__pb2.CaptureWiresRequest.SerializeToString,
+                response_deserializer=headset__core_dot_v1_dot_headset__pb2.CaptureWiresResponse.FromString,
+                _registered_method=True)
         self.Pause = channel.unary_unary(
                 '/eegtwin.v1.HeadsetService/Pause',
                 request_serializer=headset__core_dot_v1_dot_headset__pb2.PauseRequest.SerializeToString,
@@ -123,6 +138,31 @@ class HeadsetServiceServicer:
     def InjectEvent(self, request, context):
         """Causes an event. INVALID_ARGUMENT: an unknown kind, key or value. OUT_OF_RANGE: its time has
         passed. RESOURCE_EXHAUSTED: too many events are waiting.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ReadRegister(self, request, context):
+        """Reads an electrode's register. On a bus it is really read, so the device must be running; on a
+        one-way wire it is what was last sent. INVALID_ARGUMENT: no such site or register.
+        NOT_FOUND: no chip acknowledged. FAILED_PRECONDITION: a bus stands still during a pause.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def WriteRegister(self, request, context):
+        """Writes an electrode's register behind the host's back: readings are still scaled by the
+        settings. INVALID_ARGUMENT: no such site or register, or it is read-only. NOT_FOUND: no chip.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CaptureWires(self, request, context):
+        """Gives the digital wires during some samples as a VCD file, in parts. OUT_OF_RANGE: they are
+        more than 10 s back. FAILED_PRECONDITION: the headset has no digital wire.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -192,6 +232,21 @@ def add_HeadsetServiceServicer_to_server(servicer, server):
                     servicer.InjectEvent,
                     request_deserializer=headset__core_dot_v1_dot_headset__pb2.InjectEventRequest.FromString,
                     response_serializer=headset__core_dot_v1_dot_headset__pb2.InjectEventResponse.SerializeToString,
+            ),
+            'ReadRegister': grpc.unary_unary_rpc_method_handler(
+                    servicer.ReadRegister,
+                    request_deserializer=headset__core_dot_v1_dot_headset__pb2.ReadRegisterRequest.FromString,
+                    response_serializer=headset__core_dot_v1_dot_headset__pb2.ReadRegisterResponse.SerializeToString,
+            ),
+            'WriteRegister': grpc.unary_unary_rpc_method_handler(
+                    servicer.WriteRegister,
+                    request_deserializer=headset__core_dot_v1_dot_headset__pb2.WriteRegisterRequest.FromString,
+                    response_serializer=headset__core_dot_v1_dot_headset__pb2.WriteRegisterResponse.SerializeToString,
+            ),
+            'CaptureWires': grpc.unary_stream_rpc_method_handler(
+                    servicer.CaptureWires,
+                    request_deserializer=headset__core_dot_v1_dot_headset__pb2.CaptureWiresRequest.FromString,
+                    response_serializer=headset__core_dot_v1_dot_headset__pb2.CaptureWiresResponse.SerializeToString,
             ),
             'Pause': grpc.unary_unary_rpc_method_handler(
                     servicer.Pause,
@@ -355,6 +410,87 @@ class HeadsetService:
             '/eegtwin.v1.HeadsetService/InjectEvent',
             headset__core_dot_v1_dot_headset__pb2.InjectEventRequest.SerializeToString,
             headset__core_dot_v1_dot_headset__pb2.InjectEventResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ReadRegister(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/eegtwin.v1.HeadsetService/ReadRegister',
+            headset__core_dot_v1_dot_headset__pb2.ReadRegisterRequest.SerializeToString,
+            headset__core_dot_v1_dot_headset__pb2.ReadRegisterResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def WriteRegister(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/eegtwin.v1.HeadsetService/WriteRegister',
+            headset__core_dot_v1_dot_headset__pb2.WriteRegisterRequest.SerializeToString,
+            headset__core_dot_v1_dot_headset__pb2.WriteRegisterResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CaptureWires(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/eegtwin.v1.HeadsetService/CaptureWires',
+            headset__core_dot_v1_dot_headset__pb2.CaptureWiresRequest.SerializeToString,
+            headset__core_dot_v1_dot_headset__pb2.CaptureWiresResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -120,7 +120,7 @@ class ElectrodeAnswer(_message.Message):
     def __init__(self, output: _Optional[_Union[Wires, _Mapping]] = ..., contribution: _Optional[_Union[Wires, _Mapping]] = ..., supply_a: _Optional[float] = ...) -> None: ...
 
 class Frames(_message.Message):
-    __slots__ = ("first_sample", "payload", "settings_json", "lost", "offline", "markers", "world_time_s", "world_period_s", "supply_a", "truth_uv", "timestamp_s", "wall_period_s")
+    __slots__ = ("first_sample", "payload", "settings_json", "lost", "offline", "markers", "world_time_s", "world_period_s", "supply_a", "truth_uv", "timestamp_s", "wall_period_s", "traffic")
     class Marker(_message.Message):
         __slots__ = ("sample", "kind", "text", "duration_s")
         SAMPLE_FIELD_NUMBER: _ClassVar[int]
@@ -132,6 +132,15 @@ class Frames(_message.Message):
         text: str
         duration_s: float
         def __init__(self, sample: _Optional[int] = ..., kind: _Optional[str] = ..., text: _Optional[str] = ..., duration_s: _Optional[float] = ...) -> None: ...
+    class Burst(_message.Message):
+        __slots__ = ("bus", "first_tick", "data")
+        BUS_FIELD_NUMBER: _ClassVar[int]
+        FIRST_TICK_FIELD_NUMBER: _ClassVar[int]
+        DATA_FIELD_NUMBER: _ClassVar[int]
+        bus: str
+        first_tick: int
+        data: bytes
+        def __init__(self, bus: _Optional[str] = ..., first_tick: _Optional[int] = ..., data: _Optional[bytes] = ...) -> None: ...
     FIRST_SAMPLE_FIELD_NUMBER: _ClassVar[int]
     PAYLOAD_FIELD_NUMBER: _ClassVar[int]
     SETTINGS_JSON_FIELD_NUMBER: _ClassVar[int]
@@ -144,6 +153,7 @@ class Frames(_message.Message):
     TRUTH_UV_FIELD_NUMBER: _ClassVar[int]
     TIMESTAMP_S_FIELD_NUMBER: _ClassVar[int]
     WALL_PERIOD_S_FIELD_NUMBER: _ClassVar[int]
+    TRAFFIC_FIELD_NUMBER: _ClassVar[int]
     first_sample: int
     payload: bytes
     settings_json: str
@@ -156,7 +166,8 @@ class Frames(_message.Message):
     truth_uv: bytes
     timestamp_s: float
     wall_period_s: float
-    def __init__(self, first_sample: _Optional[int] = ..., payload: _Optional[bytes] = ..., settings_json: _Optional[str] = ..., lost: _Optional[bytes] = ..., offline: _Optional[_Iterable[int]] = ..., markers: _Optional[_Iterable[_Union[Frames.Marker, _Mapping]]] = ..., world_time_s: _Optional[float] = ..., world_period_s: _Optional[float] = ..., supply_a: _Optional[float] = ..., truth_uv: _Optional[bytes] = ..., timestamp_s: _Optional[float] = ..., wall_period_s: _Optional[float] = ...) -> None: ...
+    traffic: _containers.RepeatedCompositeFieldContainer[Frames.Burst]
+    def __init__(self, first_sample: _Optional[int] = ..., payload: _Optional[bytes] = ..., settings_json: _Optional[str] = ..., lost: _Optional[bytes] = ..., offline: _Optional[_Iterable[int]] = ..., markers: _Optional[_Iterable[_Union[Frames.Marker, _Mapping]]] = ..., world_time_s: _Optional[float] = ..., world_period_s: _Optional[float] = ..., supply_a: _Optional[float] = ..., truth_uv: _Optional[bytes] = ..., timestamp_s: _Optional[float] = ..., wall_period_s: _Optional[float] = ..., traffic: _Optional[_Iterable[_Union[Frames.Burst, _Mapping]]] = ...) -> None: ...
 
 class Report(_message.Message):
     __slots__ = ("state", "nodes", "speed", "sample")
@@ -189,30 +200,42 @@ class Report(_message.Message):
     sample: int
     def __init__(self, state: _Optional[str] = ..., nodes: _Optional[_Iterable[_Union[Report.Node, _Mapping]]] = ..., speed: _Optional[float] = ..., sample: _Optional[int] = ...) -> None: ...
 
+class RegisterRead(_message.Message):
+    __slots__ = ("electrode", "address")
+    ELECTRODE_FIELD_NUMBER: _ClassVar[int]
+    ADDRESS_FIELD_NUMBER: _ClassVar[int]
+    electrode: int
+    address: int
+    def __init__(self, electrode: _Optional[int] = ..., address: _Optional[int] = ...) -> None: ...
+
 class Command(_message.Message):
-    __slots__ = ("event_json", "pause", "resume", "step_samples", "export", "read_settings")
+    __slots__ = ("event_json", "pause", "resume", "step_samples", "export", "read_settings", "read_register")
     EVENT_JSON_FIELD_NUMBER: _ClassVar[int]
     PAUSE_FIELD_NUMBER: _ClassVar[int]
     RESUME_FIELD_NUMBER: _ClassVar[int]
     STEP_SAMPLES_FIELD_NUMBER: _ClassVar[int]
     EXPORT_FIELD_NUMBER: _ClassVar[int]
     READ_SETTINGS_FIELD_NUMBER: _ClassVar[int]
+    READ_REGISTER_FIELD_NUMBER: _ClassVar[int]
     event_json: str
     pause: bool
     resume: bool
     step_samples: int
     export: bool
     read_settings: bool
-    def __init__(self, event_json: _Optional[str] = ..., pause: _Optional[bool] = ..., resume: _Optional[bool] = ..., step_samples: _Optional[int] = ..., export: _Optional[bool] = ..., read_settings: _Optional[bool] = ...) -> None: ...
+    read_register: RegisterRead
+    def __init__(self, event_json: _Optional[str] = ..., pause: _Optional[bool] = ..., resume: _Optional[bool] = ..., step_samples: _Optional[int] = ..., export: _Optional[bool] = ..., read_settings: _Optional[bool] = ..., read_register: _Optional[_Union[RegisterRead, _Mapping]] = ...) -> None: ...
 
 class Outcome(_message.Message):
-    __slots__ = ("refusal", "text", "sample", "settings_json")
+    __slots__ = ("refusal", "text", "sample", "settings_json", "register_value")
     REFUSAL_FIELD_NUMBER: _ClassVar[int]
     TEXT_FIELD_NUMBER: _ClassVar[int]
     SAMPLE_FIELD_NUMBER: _ClassVar[int]
     SETTINGS_JSON_FIELD_NUMBER: _ClassVar[int]
+    REGISTER_VALUE_FIELD_NUMBER: _ClassVar[int]
     refusal: str
     text: str
     sample: int
     settings_json: str
-    def __init__(self, refusal: _Optional[str] = ..., text: _Optional[str] = ..., sample: _Optional[int] = ..., settings_json: _Optional[str] = ...) -> None: ...
+    register_value: int
+    def __init__(self, refusal: _Optional[str] = ..., text: _Optional[str] = ..., sample: _Optional[int] = ..., settings_json: _Optional[str] = ..., register_value: _Optional[int] = ...) -> None: ...

@@ -19,7 +19,8 @@ def each_beat(span: Span) -> int:
 @dataclass(frozen=True)
 class Wire:
     dtype: type[np.generic] = np.float64
-    length: Callable[[Span], int] = each_tick
+    length: Callable[[Span], int] | None = each_tick
+    """None is any length."""
     optional: bool = False
     """Left out of a block in which it stays at zero."""
 
@@ -33,3 +34,8 @@ SKIN: Bundle = {
     "movement": Wire(length=each_beat, optional=True),
     "cable_current_a": Wire(optional=True),
 }
+
+PWM: Bundle = {"pwm": Wire(np.uint8, optional=True)}
+
+# The fields of `circuits.feedback.FeedbackStage`, in order.
+FEEDBACK_STAGE = Wire(length=lambda span: 14)

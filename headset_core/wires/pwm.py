@@ -7,12 +7,13 @@ The thesis gives the principle but no format, so this one is eegtwin's own:
     burst = words back to back, then 1 ms with no edge, at whose end they all take effect
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
 from headset_core.arrays import Bytes
 from headset_core.timebase import TICKS_PER_MS, Span
+from headset_core.wires.logic import TICK_NS, Bus, Change
 
 TICKS_PER_BIT = 4
 _ADDRESS_BITS, _DATA_BITS = 3, 8
@@ -90,3 +91,16 @@ def _words(bits: list[int]) -> dict[int, int]:
         return {}
     payloads = (int("".join(map(str, word[:-1])), 2) for word in words)
     return dict(divmod(payload, 1 << _DATA_BITS) for payload in payloads)
+
+
+def buses(sites: Sequence[str]) -> dict[str, Bus]:
+    """One wire for each electrode."""
+
+    def changes(levels: bytes) -> Iterator[Change]:
+        return ((tick * TICK_NS, 0, level) for tick, level in enumerate(levels))
+
+    return {bus_name(site): Bus({bus_name(site): 0}, changes) for site in sites}
+
+
+def bus_name(site: str) -> str:
+    return f"pwm_{site}"

@@ -1,9 +1,11 @@
-"""Register maps. One table for each chip drives encoding, decoding and the docs."""
+"""Register maps. One table for each chip drives encoding, validation and the docs."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 Value = int | bool
+
+SWITCH = (False, True)
 
 
 @dataclass(frozen=True)
@@ -13,6 +15,7 @@ class BitField:
     values: Sequence[Value]
     """What each code means. A code past the end is reserved, and acts as the last one."""
     reset: Value
+    meaning: str
 
     @property
     def width(self) -> int:
@@ -28,9 +31,12 @@ class BitField:
 
 @dataclass(frozen=True)
 class Register:
+    """Eight bits."""
+
     name: str
     address: int
     fields: tuple[BitField, ...]
+    writable: bool = True
 
     @property
     def reset_word(self) -> int:
@@ -39,16 +45,27 @@ class Register:
 
 @dataclass(frozen=True)
 class RegisterMap:
-    registers: tuple[Register, ...]
+    registers: tuple[Register, ...] = ()
+
+    def at(self, address: int) -> Register:
+        """Raises ValueError, with the addresses that there are."""
+        for register in self.registers:
+            if register.address == address:
+                return register
+        if not self.registers:
+            raise ValueError("this headset's electrodes have no registers")
+        known = ", ".join(f"{register.address} ({register.name})" for register in self.registers)
+        raise ValueError(f"no register is at address {address}; use one of {known}")
 
     def reset_words(self) -> dict[int, int]:
         return {register.address: register.reset_word for register in self.registers}
 
     def encode(self, values: Mapping[str, Value]) -> dict[int, int]:
-        """The word at each address, from the value of each field."""
+        """The word at each address whose fields are all in `values`."""
         return {
             register.address: sum(field.encode(values[field.name]) for field in register.fields)
             for register in self.registers
+            if all(field.name in values for field in register.fields)
         }
 
     def decode(self, words: Mapping[int, int]) -> dict[str, Value]:
@@ -57,3 +74,27 @@ class RegisterMap:
             for register in self.registers
             for field in register.fields
         }
+
+    def markdown(self) -> str:
+        """The table in the docs."""
+        lines = ["| Address | Register | Bits | Field | Codes, from 0 | Reset | Meaning |"]
+        lines.append("|---" * 7 + "|")
+        for register in self.registers:
+            name = register.name + ", read-only" * (not register.writable)
+            for field in register.fields:
+                top = field.lowest_bit + field.width - 1
+                bits = f"{top}:{field.lowest_bit}" if field.width > 1 else str(top)
+                where = f"{register.address} | {name}" if field is register.fields[0] else "|"
+                about = f"{_listed(field.values)} | {_word(field.reset)} | {field.meaning}"
+                lines.append(f"| {where} | {bits} | `{field.name}` | {about} |")
+        return "\n".join(lines)
+
+
+def _word(value: Value) -> str:
+    return ("off", "on")[value] if isinstance(value, bool) else str(value)
+
+
+def _listed(values: Sequence[Value]) -> str:
+    if isinstance(values, range):
+        return f"{values[0]} to {values[-1]}" + f" by {values.step}" * (values.step > 1)
+    return ", ".join(map(_word, values))

@@ -7,9 +7,12 @@ for each sample, as big-endian 16-bit words:
     24 codes the slot's number modulo 16 in the top four bits, then the 12-bit code
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from headset_core.arrays import Codes
+from headset_core.wires.logic import TICK_NS, Bus, Change
 
 SLOTS = 24
 _CODE_BITS = 12
@@ -33,3 +36,22 @@ def unpack(payload: bytes, dies: int) -> Codes:
     if (words >> _CODE_BITS != _TAGS).any():
         raise ValueError("SPI frames are out of step")
     return words[:, :, 1:] & _CODE_MASK
+
+
+def bus(dies: int, ticks_per_sample: int) -> Bus:
+    """Mode 0 at 2.5 MHz. The dies are chained, so one select frames a whole sample."""
+    select, clock, data_line, half_ns = 0, 1, 2, 200
+
+    def changes(payload: bytes) -> Iterator[Change]:
+        frames = np.frombuffer(payload, np.uint8).reshape(-1, dies * 2 * (1 + SLOTS))
+        for sample, bits in enumerate(np.unpackbits(frames, axis=1).tolist()):
+            now_ns = sample * ticks_per_sample * TICK_NS + half_ns
+            yield now_ns, select, 0
+            for bit in bits:
+                yield now_ns, data_line, bit
+                yield now_ns + half_ns, clock, 1
+                now_ns += 2 * half_ns
+                yield now_ns, clock, 0
+            yield now_ns + half_ns, select, 1
+
+    return Bus({"spi_cs": 1, "spi_clk": 0, "spi_miso": 0}, changes)

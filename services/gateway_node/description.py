@@ -8,8 +8,9 @@ from google.protobuf import struct_pb2
 from gateway_node.run import Run
 from headset_core import sites
 from headset_core.api import to_struct
-from headset_core.scenario.events import EVENT_KINDS, SettingChange
+from headset_core.scenario.events import EVENT_KINDS, Calibrate, SettingChange, WriteRegister
 from headset_core.scenario.fields import Table
+from headset_core.scenario.model import Scenario
 from headset_core.v1 import headset_pb2 as api
 
 _TYPES = {
@@ -22,13 +23,17 @@ _TYPES = {
 
 def describe(run: Run) -> api.DescribeResponse:
     scenario, sheet = run.scenario, run.scenario.datasheet
+    electrodes = [_electrode(scenario, number) for number in range(len(scenario.electrodes))]
+    # Settings and registers have calls of their own.
+    left_out = {SettingChange, WriteRegister, *([] if sheet.calibration else [Calibrate])}
     return api.DescribeResponse(
         headset=sheet.name,
         summary=sheet.summary,
         run_id=run.id,
         sample_rate_hz=scenario.sample_rate_hz,
-        channels=map(_electrode, scenario.channels),
-        reference=_electrode(scenario.reference),
+        channels=electrodes[: len(scenario.channels)],
+        extra_electrodes=electrodes[len(scenario.channels) : -1],
+        reference=electrodes[-1],
         code_paths=sheet.code_paths,
         full_scale_uv=sheet.full_scale_uv,
         full_scale_ohm=sheet.full_scale_ohm,
@@ -38,15 +43,24 @@ def describe(run: Run) -> api.DescribeResponse:
                 kind=kind, summary=event.__doc__, parameters=_parameters(event, scenario.electrodes)
             )
             for kind, event in EVENT_KINDS.items()
-            if event is not SettingChange
+            if event not in left_out
+        ],
+        full_scale_dc_uv=sheet.full_scale_dc_uv,
+        registers=[
+            api.Register(
+                address=r.address, name=r.name, writable=r.writable, reset_value=r.reset_word
+            )
+            for r in sheet.registers.registers
         ],
         version=version("eegtwin"),
     )
 
 
-def _electrode(site: str) -> api.Electrode:
+def _electrode(scenario: Scenario, number: int) -> api.Electrode:
+    site, first_address = scenario.electrodes[number], scenario.datasheet.first_bus_address
     x, y, z = sites.position(site)
-    return api.Electrode(site=site, x=x, y=y, z=z)
+    address = None if first_address is None else first_address + number
+    return api.Electrode(site=site, x=x, y=y, z=z, bus_address=address)
 
 
 def _parameters(table: type[Table], worn: tuple[str, ...]) -> list[api.Parameter]:

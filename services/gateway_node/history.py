@@ -57,7 +57,11 @@ class History:
             markers=tuple(reversed(markers)),
             timestamp_s=float(self._timestamps_s[first % self._capacity]),
             missed_samples=missed,
-            **{name: self._rings[name][..., slots] for name in ("eeg_uv", "flags", *extras)},
+            **{
+                name: self._rings[name][..., slots]
+                for name in ("eeg_uv", "flags", *extras)
+                if name in self._rings
+            },
         )
 
     def _slots(self, first: int, end: int) -> slice | NDArray[np.intp]:

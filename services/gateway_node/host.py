@@ -1,10 +1,12 @@
 """Frames to samples, with no more knowledge than a real host has."""
 
+from pkgutil import resolve_name
 from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
+from headset_core.headsets.datasheet import Driver
 from headset_core.samples import Block, Flag
 from headset_core.scenario.model import Scenario
 from headset_core.step import Frames
@@ -13,7 +15,8 @@ from headset_core.step import Frames
 class Host:
     def __init__(self, scenario: Scenario) -> None:
         self._channels = len(scenario.channels)
-        self._driver = scenario.datasheet.driver(self._channels, scenario.sample_rate_hz)
+        driver: type[Driver] = resolve_name(scenario.datasheet.driver)
+        self._driver = driver(self._channels, len(scenario.electrodes), scenario.sample_rate_hz)
 
     def receive(self, frames: Frames) -> Block:
         readings = self._driver.decode(frames.payload, frames.settings)
@@ -26,17 +29,23 @@ class Host:
             whole[..., arrived] = values
             return whole
 
+        def if_measured(values: NDArray[Any] | None, dtype: DTypeLike) -> NDArray[Any] | None:
+            return None if values is None else with_gaps(values, dtype)
+
         measured = readings.saturated * int(Flag.SATURATED) | readings.lead_off * int(Flag.LEAD_OFF)
+        if readings.calibrating is not None:
+            measured |= readings.calibrating * int(Flag.CALIBRATING)
         flags = with_gaps(measured, np.uint8)
         flags[:, frames.lost] = Flag.PACKET_LOST
         for electrode in frames.offline:
-            is_reference = electrode == self._channels
-            flags[slice(None) if is_reference else electrode] |= np.uint8(Flag.OFFLINE)
+            serves_all = electrode >= self._channels
+            flags[slice(None) if serves_all else electrode] |= np.uint8(Flag.OFFLINE)
         return Block(
             first_sample=frames.first_sample,
             eeg_uv=with_gaps(readings.eeg_uv, np.float32),
             flags=flags,
-            impedance_ohm=with_gaps(readings.impedance_ohm, np.complex64),
+            impedance_ohm=if_measured(readings.impedance_ohm, np.complex64),
+            dc_eeg_uv=if_measured(readings.dc_eeg_uv, np.float32),
             truth_uv=frames.truth_uv.astype(np.float32),
             codes=with_gaps(readings.codes, np.int32),
             markers=frames.markers,

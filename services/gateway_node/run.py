@@ -10,7 +10,11 @@ from headset_core.link import codec
 from headset_core.link.envelope import BadMessage
 from headset_core.pace import HISTORY_S, PACKET_S
 from headset_core.scenario.model import Scenario
+from headset_core.timebase import TICK_HZ
 from headset_core.v1 import wire_pb2 as wire
+from headset_core.wires.logic import Burst
+
+TRAFFIC_KEPT_S = 10
 
 _LATE_S = 0.01
 _RATE_WINDOW_S = 5.0
@@ -24,6 +28,7 @@ class Run:
         self.history = History(HISTORY_S * scenario.sample_rate_hz)
         self.supply_a = 0.0
         self.late_blocks = 0
+        self.traffic: deque[Burst] = deque()
         self.over = False
         self._host = Host(scenario)
         self._packet_samples = round(PACKET_S * scenario.sample_rate_hz)
@@ -42,6 +47,13 @@ class Run:
             raise BadMessage(str(error)) from error
         self.history.store(block, message.timestamp_s, message.wall_period_s)
         self.supply_a = frames.supply_a
+        self.traffic += frames.traffic
+        # A burst starts up to a block before its samples, and a block is under a second.
+        oldest_tick = (
+            block.first_sample * self.scenario.ticks_per_sample - (TRAFFIC_KEPT_S + 1) * TICK_HZ
+        )
+        while self.traffic and self.traffic[0].first_tick < oldest_tick:
+            self.traffic.popleft()
         self._first_frames_s = self._first_frames_s or time.monotonic()
 
         start_s = time.monotonic() + min(message.timestamp_s - time.time(), _LEAD_LIMIT_S)

@@ -3,28 +3,28 @@
 import json
 import math
 from collections.abc import AsyncIterator
-from typing import Any
 
 import grpc
 from google.protobuf.struct_pb2 import Struct
 
+from gateway_node.calls import RESTARTED, Context
 from gateway_node.description import describe
 from gateway_node.device import Device
+from gateway_node.firmware import FirmwareCalls
 from gateway_node.run import Run
 from gateway_node.status import Traffic, status
 from headset_core.api import encode_block, from_struct, to_struct
+from headset_core.link.codec import decode_settings
 from headset_core.v1 import headset_pb2 as api
-from headset_core.v1.headset_pb2_grpc import HeadsetServiceServicer
 from headset_core.v1.wire_pb2 import Command, Outcome
 
 MAX_STREAMS = 128
 
-Context = grpc.aio.ServicerContext[Any, Any]
 
-
-class HeadsetService(HeadsetServiceServicer):
+class HeadsetService(FirmwareCalls):
     def __init__(self, device: Device, traffic: Traffic) -> None:
-        self._device, self._traffic = device, traffic
+        super().__init__(device)
+        self._traffic = traffic
 
     async def Describe(
         self, request: api.DescribeRequest, context: Context
@@ -46,14 +46,19 @@ class HeadsetService(HeadsetServiceServicer):
         finally:
             self._traffic.clients -= 1
         if run.over or request.run_id not in ("", run.id):
-            reason = "the device restarted, and its sample index began again at 0"
-            await context.abort(grpc.StatusCode.ABORTED, reason)
+            await context.abort(grpc.StatusCode.ABORTED, RESTARTED)
 
     async def GetSettings(
         self, request: api.GetSettingsRequest, context: Context
     ) -> api.GetSettingsResponse:
         outcome = await self._command(Command(read_settings=True), context)
-        return api.GetSettingsResponse(settings=_settings(outcome))
+        scenario = (await self._run(context)).scenario
+        settings = decode_settings(type(scenario.chip), outcome.settings_json)
+        rates_hz = {
+            path: scenario.sample_rate_hz * settings.share_of_samples(path)
+            for path in scenario.datasheet.code_paths
+        }
+        return api.GetSettingsResponse(settings=_settings(outcome), path_rates_hz=rates_hz)
 
     async def UpdateSettings(
         self, request: api.UpdateSettingsRequest, context: Context
@@ -91,18 +96,6 @@ class HeadsetService(HeadsetServiceServicer):
         outcome = await self._command(Command(export=True), context)
         return api.ExportScenarioResponse(toml=outcome.text)
 
-    async def _run(self, context: Context) -> Run:
-        if self._device.run is None or self._device.catching_up:
-            await context.abort(grpc.StatusCode.UNAVAILABLE, "the headset is starting")
-        return self._device.run
-
-    async def _command(self, command: Command, context: Context) -> Outcome:
-        outcome = await self._device.command(command)
-        if outcome.refusal:
-            code = grpc.StatusCode.__members__.get(outcome.refusal, grpc.StatusCode.INTERNAL)
-            await context.abort(code, outcome.text[:1000])
-        return outcome
-
     async def _stop(self, command: Command, context: Context) -> int:
         run = await self._run(context)
         sample = (await self._command(command, context)).sample
@@ -119,6 +112,7 @@ class HeadsetService(HeadsetServiceServicer):
         asked = {
             "impedance_ohm": request.with_impedance,
             "truth_uv": request.with_truth,
+            "dc_eeg_uv": request.with_dc,
             "codes": request.with_codes,
         }
         extras = [name for name, wanted in asked.items() if wanted]

@@ -67,11 +67,12 @@ def _channels(run: Run) -> list[api.ChannelStatus]:
     if first >= history.released_end:
         return []
     block = history.read(first, history.released_end, ["impedance_ohm"])
-    assert block.impedance_ohm is not None
     latest = slice(-round(_CONTACT_WINDOW_S * rate_hz), None)
     flags = np.bitwise_or.reduce(block.flags[:, latest], axis=1).tolist()
     arrived = block.flags[0, latest] & np.uint8(Flag.PACKET_LOST) == 0
-    impedance_ohm = np.abs(block.impedance_ohm[:, latest].sum(axis=1)) / max(1, arrived.sum())
+    impedance_ohm = np.zeros(len(flags))
+    if block.impedance_ohm is not None:
+        impedance_ohm = np.abs(block.impedance_ohm[:, latest].sum(axis=1)) / max(1, arrived.sum())
     eeg_uv = block.eeg_uv - block.eeg_uv.mean(axis=1, keepdims=True, dtype=float)
     rms_uv, mains_uv = eeg_uv.std(axis=1), _mains_uv(eeg_uv, rate_hz)
     return [

@@ -1,5 +1,7 @@
 """What the eyes, the jaw and the heart put on the scalp: for each, a pattern and a time course."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from headset_core import sites
@@ -14,8 +16,10 @@ _BLINK_DIPOLE = np.array([0.0, 0.6, 0.8])  # the closing lid joins the cornea to
 
 _TEMPLES = np.array([sites.direction(90, -75), sites.direction(90, 75)])
 _MUSCLE_REACH = 0.55
+_OVER_MASSETER = {"Jaw1": (2.0, 0.0), "Jaw2": (0.0, 2.0)}
 
 _HEART_UV = 6.0
+_BODY_R_PEAK_UV = {"LA": 550.0, "RA": -150.0, "V2": -500.0, "V5": 1400.0}  # against the head
 _HEART_AXIS = np.array([-0.7, -0.4, -0.6])
 # P, Q, R, S and T: seconds from the R peak, width in seconds, height.
 _ECG_WAVES = (
@@ -55,21 +59,24 @@ def spontaneous_blinks(seed: int, per_minute: float, time_s: Floats) -> Floats:
     return course
 
 
-def jaw_patterns(electrodes: Floats) -> Floats:
-    """Electrodes × (left, right): 1 over each temporal muscle."""
-    distance = np.linalg.norm(electrodes[:, None] - _TEMPLES, axis=2)
-    patterns: Floats = 1 / (1 + (distance / _MUSCLE_REACH) ** 2) ** 1.5
-    return patterns
+def jaw_patterns(worn: Sequence[str]) -> Floats:
+    """Electrodes × (left, right): 1 over each temporal muscle, and more over the jaw's own."""
+
+    def pattern(site: str) -> Floats:
+        distance = np.linalg.norm(sites.position(site) - _TEMPLES, axis=1)
+        return np.asarray(_OVER_MASSETER.get(site, (1 + (distance / _MUSCLE_REACH) ** 2) ** -1.5))
+
+    return np.array(list(map(pattern, worn)))
 
 
 def jaw_muscles(seed: int) -> Rhythm:
     return Rhythm(seed, "jaw", band(25, 200), np.eye(len(_TEMPLES)))
 
 
-def heart_pattern_uv(electrodes: Floats) -> Floats:
-    """The heart is far away, so its field is a plain gradient across the head."""
-    pattern: Floats = _HEART_UV * (electrodes * _HEART_AXIS).sum(axis=1)
-    return pattern
+def heart_pattern_uv(worn: Sequence[str]) -> Floats:
+    """The heart is far from the head, so its field there is a plain gradient."""
+    on_head_uv = (_HEART_UV * (sites.on_head(site) * _HEART_AXIS).sum() for site in worn)
+    return np.array(list(map(_BODY_R_PEAK_UV.get, worn, on_head_uv)))
 
 
 def heartbeats(rate_bpm: float, time_s: Floats) -> Floats:

@@ -28,7 +28,7 @@ class _Chunk(NamedTuple):
 class Physiology:
     def __init__(self, scenario: Scenario) -> None:
         self._seed, self._subject = scenario.seed, scenario.subject
-        electrodes = np.array([sites.position(site) for site in scenario.electrodes])
+        electrodes = np.array([sites.on_head(site) for site in scenario.electrodes])
         self._brain = None
         if self._subject.source == "synthetic":
             self._brain = (
@@ -37,8 +37,8 @@ class Physiology:
             )
         self._jaw = artifacts.jaw_muscles(self._seed)
         self._blink_pattern = artifacts.blink_pattern(electrodes)[:, None]
-        self._jaw_patterns = artifacts.jaw_patterns(electrodes).T[:, :, None]
-        self._heart_pattern_uv = artifacts.heart_pattern_uv(electrodes)[:, None]
+        self._jaw_patterns = artifacts.jaw_patterns(scenario.electrodes).T[:, :, None]
+        self._heart_pattern_uv = artifacts.heart_pattern_uv(scenario.electrodes)[:, None]
         self._chunk: tuple[int, _Chunk] | None = None
 
         self._closed_from = self._closed_to = float(self._subject.eyes == "closed")

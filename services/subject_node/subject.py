@@ -20,6 +20,7 @@ _SPLINE_BEATS = 4
 class Subject:
     def __init__(self, scenario: Scenario) -> None:
         self._ticks_per_sample = scenario.ticks_per_sample
+        self._channels = len(scenario.channels)
         self._world = WorldClock()
         self._physiology = Physiology(scenario)
         self._mains = Mains(scenario.seed, scenario.mains)
@@ -53,7 +54,7 @@ class Subject:
         self._movement.add_to(skins, span)
 
         sampled_v = scalp_v[:, span.offsets(self._ticks_per_sample)]
-        return Scene(skins, truth_uv=(sampled_v[:-1] - sampled_v[-1]) * 1e6)
+        return Scene(skins, truth_uv=(sampled_v[: self._channels] - sampled_v[-1]) * 1e6)
 
     def _apply(self, event: Event) -> None:
         match event:

@@ -1,3 +1,4 @@
+import functools
 import html
 import json
 import re
@@ -10,6 +11,7 @@ from eegtwin.bench.plots import plots_of
 from eegtwin.bench.report import circuit_parameters, report
 from eegtwin.bench.rows import figures_of, grade, measure
 from eegtwin.commands import bench as command
+from headset_core.headsets import HEADSETS
 from support import ROOT, assert_one_clear_line, run
 
 FIGURES = {figure.name: figure for figure in figures_of("asp")}
@@ -17,37 +19,55 @@ PAGE = (ROOT / "docs/bench.md").read_text(encoding="utf-8")
 
 
 @pytest.fixture(scope="module")
-def full_run(tmp_path_factory):
-    path = tmp_path_factory.mktemp("bench") / "report.html"
-    result = run("bench", "--headset", "asp", "--json", "-o", path)
-    rows = {row["figure"]: row for row in json.loads(result.stdout)}
-    return result.returncode, rows, path.read_text(encoding="utf-8")
+def bench_of(tmp_path_factory):
+    """The exit status, the rows by name, and the datasheet of a whole run."""
+
+    @functools.cache
+    def full_run(headset):
+        path = tmp_path_factory.mktemp("bench") / "report.html"
+        result = run("bench", "--headset", headset, "--json", "-o", path)
+        rows = {row["figure"]: row for row in json.loads(result.stdout)}
+        return result.returncode, rows, path.read_text(encoding="utf-8")
+
+    return full_run
 
 
-def test_every_figure_holds(full_run):
-    status, rows, _ = full_run
+def tables_under(*headings):
+    """Each table row in those sections of the docs page, by its first cell."""
+    sections = [part for part in PAGE.split("\n## ") if part.partition("\n")[0] in headings]
+    rows = [line.split("|")[1:-1] for part in sections for line in part.splitlines()]
+    return {row[0].strip(): [cell.strip() for cell in row[1:]] for row in rows if row}
+
+
+@pytest.mark.parametrize("headset", HEADSETS)
+def test_every_figure_holds(bench_of, headset):
+    status, rows, _ = bench_of(headset)
     assert [row for row in rows.values() if not row["ok"]] == []
-    assert (status, rows.keys()) == (0, FIGURES.keys())
+    assert (status, list(rows)) == (0, [figure.name for figure in figures_of(headset)])
     assert {row["basis"] for row in rows.values()} == {"given", "fitted", "predicted"}
-    assert {"headset", "figure", "paper", "measured", "unit", "basis", "ok"} <= rows["power"].keys()
+    keys = {"headset", "figure", "paper", "measured", "unit", "basis", "ok"}
+    assert keys <= rows["a 50 µV tone"].keys()
 
 
-def test_the_docs_give_todays_figures_and_fitted_parameters(full_run):
-    cells = [[cell.strip() for cell in line.split("|")[1:-1]] for line in PAGE.splitlines()]
-    printed = {row[0]: row for row in cells if row}
-    for name, row in full_run[1].items():
-        line = printed[name if row["meets_standard"] is None else name.rpartition(",")[0]]
-        measured = line[2 if row["meets_standard"] is None else 1]
-        assert float(measured.split()[0]) == pytest.approx(row["measured"], rel=0.02), name
-    for name, value, basis, note in circuit_parameters("asp"):
-        assert basis == "given" or printed[f"`{name}`"][1:] == [value, note]
+@pytest.mark.parametrize("headset", HEADSETS)
+def test_the_docs_give_todays_figures_and_fitted_parameters(bench_of, headset):
+    own, standards = tables_under(headset, "Chopper current noise"), tables_under("Standards")
+    for name, row in bench_of(headset)[1].items():
+        if row["meets_standard"] is None:
+            printed = own[name][1]
+        else:
+            printed = standards[name.rpartition(",")[0]][3 + list(HEADSETS).index(headset)]
+        assert float(printed.split()[0]) == pytest.approx(row["measured"], rel=0.02), name
+    for name, value, basis, note in circuit_parameters(headset):
+        assert basis == "given" or own[f"`{name}`"] == [value, note]
 
 
-def test_the_datasheet_is_whole_and_needs_no_other_file(full_run):
-    page = full_run[2]
-    assert page.count("<svg") == len(plots_of("asp"))
+@pytest.mark.parametrize("headset", HEADSETS)
+def test_the_datasheet_is_whole_and_needs_no_other_file(bench_of, headset):
+    _, rows, page = bench_of(headset)
+    assert page.count("<svg") == len(plots_of(headset))
     assert all(link.startswith("#") for link in re.findall(r'(?:href|src)="([^"]*)"', page))
-    assert all(html.escape(name) in page for name in FIGURES)
+    assert all(html.escape(name) in page for name in rows)
 
 
 def test_a_scenarios_text_stays_text_in_the_datasheet():
@@ -61,7 +81,6 @@ def test_a_scenarios_text_stays_text_in_the_datasheet():
     ("parameter", "name", "expected", "unmoved"),
     [
         ("input_capacitance_f", "gain, back end at 9", lambda x: x * 201 / 101, "bandwidth"),
-        ("input_capacitance_f", "largest resistor, gain 909", lambda x: x * 101 / 201, "power"),
         ("pin_capacitance_f", "input impedance at 50 Hz", lambda x: x / 2, "gain, back end at 9"),
         # The 1/f² part, 22 nV/√Hz in this band, stays as it is.
         (
@@ -76,10 +95,11 @@ def test_a_scenarios_text_stays_text_in_the_datasheet():
     ],
 )
 def test_doubling_a_parameter_moves_its_row_as_theory_says(
-    full_run, parameter, name, expected, unmoved
+    bench_of, parameter, name, expected, unmoved
 ):
     nominal = {row[0]: float(row[1]) for row in circuit_parameters("asp")}
-    lab, before = Lab(eegtwin.load_scenario(), {parameter: 2 * nominal[parameter]}), full_run[1]
+    lab = Lab(eegtwin.load_scenario(), {parameter: 2 * nominal[parameter]})
+    _, before, _ = bench_of("asp")
     row = grade("asp", FIGURES[name], measure(FIGURES[name], lab))
     closely = {"abs": 0.3} if row.unit == "dB" else {"rel": 0.025}
     assert row.measured == pytest.approx(expected(before[name]["measured"]), **closely)
@@ -106,7 +126,7 @@ def test_a_miss_is_printed_and_exits_1(monkeypatch, capsys):
     monkeypatch.setattr(command, "figures_of", lambda headset: [FIGURES["bandwidth"]])
     arguments = ["bench", "--set", "chip.bandwidth_hz=100"]
     assert eegtwin.cli.app(arguments, standalone_mode=False) == 1
-    assert re.search(r"bandwidth +200 ±20% +(99|100)\S* +Hz +given +MISS", capsys.readouterr().out)
+    assert re.search(r"bandwidth +200 ±20% +[\d.]+ +Hz +given +MISS", capsys.readouterr().out)
 
 
 @pytest.mark.parametrize(

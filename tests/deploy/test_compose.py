@@ -148,7 +148,7 @@ def test_the_default_headset_runs_is_scraped_and_survives_lost_electrodes():
 
 
 def test_under_compose_2_crashed_nodes_come_back_by_themselves(tmp_path):
-    scenario = eegtwin.load_scenario({"channels": ["Cz"], "seed": 4})
+    scenario = eegtwin.load_scenario({"headset": "dae", "channels": ["Cz"], "seed": 4})
     (tmp_path / "c.yaml").write_text(compose_file(scenario))
     stack = Stack(2, tmp_path / "c.yaml")
     with stack.running() as headset:
@@ -165,7 +165,7 @@ def test_under_compose_2_crashed_nodes_come_back_by_themselves(tmp_path):
             ]
             subprocess.run(command)  # the shell may well go down with its container
 
-        stream, expected = headset.stream(from_sample=0), eegtwin.render(scenario, 120).eeg_uv
+        stream, expected = headset.stream(from_sample=0), eegtwin.render(scenario, 200).eeg_uv
         for name in ("subject", "gateway"):
             crash(name)
             when_it_answers(lambda n=name: headset.read(0.1) and node(headset, n)["restarts"])

@@ -122,3 +122,13 @@ def test_a_missing_extra_names_its_install_command(recording, tmp_path, monkeypa
     with pytest.raises(eegtwin.EegtwinError, match=r"pip install 'eegtwin\[mne\]'"):
         recording.save(tmp_path / "x.fif")
     assert not list(tmp_path.iterdir())
+
+
+def test_edf_keeps_its_resolution_on_a_headset_with_a_wide_range(tmp_path):
+    recording = eegtwin.render({"headset": "cmfb", "channels": 1}, 1)
+    recording.save(tmp_path / "x.edf")
+    assert read(tmp_path / "x.edf").get_data(units="uV") == pytest.approx(
+        recording.eeg_uv, abs=0.26
+    )
+    with pytest.raises(eegtwin.InputError, match=r"use a \.bdf"):
+        eegtwin.render({"headset": "dae", "channels": 1}, 1).save(tmp_path / "y.edf", dc=True)

@@ -15,6 +15,7 @@ from support import (
     EEGTWIN,
     assert_same_samples,
     flagged,
+    metrics,
     node,
     peak,
     wait_until,
@@ -67,7 +68,7 @@ def test_a_lost_electrode_is_flagged_and_comes_back_as_a_chip_powers_on(headset,
     victim.send_signal(fault)
     assert offline(next_block(stream, lambda block: any(offline(block)))) == [True, False]
     if fault == signal.SIGSTOP:
-        assert node(headset, "electrode-C3")["state"] == "offline"
+        wait_until(lambda: node(headset, "electrode-C3")["state"] == "offline")
         victim.resume()
     back = next_block(stream, lambda block: not any(offline(block)))
 
@@ -82,6 +83,20 @@ def test_a_lost_electrode_is_flagged_and_comes_back_as_a_chip_powers_on(headset,
     impedance_ohm = (r.impedance_ohm[0, -400:].mean() for r in (after, before))
     assert next(impedance_ohm) == pytest.approx(next(impedance_ohm), rel=0.02)  # as dry as before
     assert node(headset, "electrode-C3")["restarts"] == (fault == signal.SIGKILL)
+
+
+@pytest.mark.parametrize("name", ["dae", "cmfb", "passive"])
+def test_the_other_headsets_get_an_electrode_back_too(name):
+    with eegtwin.launch({**SCENARIO, "headset": name}) as headset:
+        stream = headset.stream(seconds=60)
+        process_of(headset, "electrode-C3").kill()
+        assert offline(next_block(stream, lambda block: any(offline(block)))) == [True, False]
+        next_block(stream, lambda block: not any(offline(block)))
+        headset.pause()
+        after = headset.read(2, from_sample=headset.step(6000) - 2000)
+        assert metrics(headset)["eegtwin_node_restarts_total", "electrode-C3"] == 1
+    assert not after.flags.any()
+    assert peak(after.eeg_uv[0], 23) == pytest.approx(100, rel=0.05)
 
 
 def test_losing_the_reference_flags_every_channel(headset):

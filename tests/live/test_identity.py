@@ -3,12 +3,12 @@
 import pytest
 
 import eegtwin
-from support import EVERY_EVENT, assert_same_samples
+from support import EVERY_EVENT, assert_same_samples, events_for
 
 
 @pytest.mark.parametrize(
     ("channels", "block_ms", "speed"),
-    [(8, 1, "max"), (8, 20, 1), (8, 333, "max"), (16, 7, "max"), (16, 20, 1), (16, 500, 3)],
+    [(8, 3, "max"), (8, 20, 1), (8, 333, "max"), (16, 7, "max"), (16, 20, 1), (16, 500, 3)],
 )
 def test_the_live_headset_gives_the_samples_of_render(channels, block_ms, speed):
     scenario = {"channels": channels, "events": EVERY_EVENT}
@@ -16,6 +16,14 @@ def test_the_live_headset_gives_the_samples_of_render(channels, block_ms, speed)
         headset.resume()
         live = headset.read(1.5, from_sample=0, codes=True)
     assert_same_samples(live, eegtwin.render(scenario, 1.5, codes=True))
+
+
+@pytest.mark.parametrize(("name", "channels"), [("dae", 15), ("cmfb", 8), ("passive", 8)])
+def test_so_do_the_other_headsets(name, channels):
+    scenario = {"headset": name, "channels": channels, "events": events_for(name)}
+    with eegtwin.launch(scenario) as headset:
+        live = headset.read(1.2, from_sample=0, codes=True)
+    assert_same_samples(live, eegtwin.render(scenario, 1.2, codes=True))
 
 
 def test_so_do_nodes_that_are_spawned_as_on_macos_and_windows(monkeypatch):

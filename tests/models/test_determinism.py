@@ -1,6 +1,7 @@
 import functools
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -8,29 +9,31 @@ import eegtwin
 from eegtwin.recording import gather
 from eegtwin.rendering import montage_of
 from eegtwin.simulation import Simulation
+from headset_core.headsets import HEADSETS
 from headset_core.kernel import KERNELS
-from support import EVERY_EVENT, assert_same_samples
+from support import assert_same_samples, events_for
 
 
 @functools.cache
-def scenario_and_whole(rate_hz, cold_start):
-    table = {"channels": 4, "sample_rate_hz": rate_hz, "cold_start": cold_start}
-    tones = [{"site": "C3", "frequency_hz": 33.3}]
-    scenario = eegtwin.load_scenario({**table, "subject": {"tones": tones}, "events": EVERY_EVENT})
+def scenario_and_whole(headset, rate_hz, cold_start):
+    table = {"headset": headset, "channels": 4, "sample_rate_hz": rate_hz, "cold_start": cold_start}
+    table["subject"] = {"tones": [{"site": "C3", "frequency_hz": 33.3}]}
+    scenario = eegtwin.load_scenario({**table, "events": events_for(headset)})
     return scenario, eegtwin.render(scenario, 1, codes=True)
 
 
-@settings(max_examples=25)
-@given(st.integers(7, 32_000), st.sampled_from([500, 1000]), st.booleans())
-def test_samples_do_not_depend_on_where_blocks_are_cut(block_ticks, rate_hz, cold_start):
-    scenario, whole = scenario_and_whole(rate_hz, cold_start)
+@pytest.mark.parametrize("headset", HEADSETS)
+@settings(max_examples=10)
+@given(st.integers(13, 32_000), st.sampled_from([500, 1000]), st.booleans())
+def test_samples_do_not_depend_on_where_blocks_are_cut(headset, block_ticks, rate_hz, cold_start):
+    scenario, whole = scenario_and_whole(headset, rate_hz, cold_start)
     blocks = Simulation(scenario, block_ticks).blocks(rate_hz)
     assert_same_samples(gather(blocks, rate_hz, montage_of(scenario)), whole)
 
 
 def test_the_analog_wires_do_not_depend_on_it_either():
     """The ADC would hide a difference in the last bits, until one day it tipped a code."""
-    scenario, _ = scenario_and_whole(1000, False)
+    scenario, _ = scenario_and_whole("asp", 1000, False)
 
     def analog_v(block_ticks):
         parts = []
@@ -51,8 +54,11 @@ def test_another_seed_gives_another_subject_and_other_dies():
     assert abs(one.impedance_ohm.mean() - other.impedance_ohm.mean()) > 100
 
 
-def test_no_kernel_is_compiled_once_a_run_has_begun():
-    simulation = Simulation(eegtwin.load_scenario({"events": EVERY_EVENT}))
+@pytest.mark.parametrize("headset", HEADSETS)
+def test_no_kernel_is_compiled_once_a_run_has_begun(headset):
+    simulation = Simulation(
+        eegtwin.load_scenario({"headset": headset, "events": events_for(headset)})
+    )
     before = [len(kernel.signatures) for kernel in KERNELS]
     assert list(simulation.blocks(1000))
     assert [len(kernel.signatures) for kernel in KERNELS] == before

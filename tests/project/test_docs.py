@@ -7,7 +7,7 @@ import sys
 import pytest
 
 import eegtwin
-from headset_core.headsets.asp.settings import ELECTRODE_REGISTERS, AspSettings
+from headset_core.headsets import HEADSETS
 from headset_core.scenario import tables
 from headset_core.scenario.events import EVENT_KINDS
 from support import ROOT, metrics
@@ -28,9 +28,11 @@ def test_every_scenario_key_and_event_is_documented():
     assert missing("scenario.md", [*keys, *EVENT_KINDS]) == []
 
 
-def test_every_setting_and_register_is_documented():
-    fields = [field.name for register in ELECTRODE_REGISTERS.registers for field in register.fields]
-    assert missing("asp.md", [*AspSettings.model_fields, *fields]) == []
+@pytest.mark.parametrize("sheet", HEADSETS.values(), ids=HEADSETS)
+def test_every_setting_is_documented_and_the_register_map_is_the_chips_own(sheet):
+    assert missing(f"{sheet.name}.md", sheet.settings.model_fields) == []
+    page = (ROOT / f"docs/{sheet.name}.md").read_text(encoding="utf-8")
+    assert not sheet.registers.registers or sheet.registers.markdown() in page
 
 
 def test_every_public_name_is_documented():

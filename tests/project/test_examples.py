@@ -41,3 +41,29 @@ def test_the_proto_client_needs_nothing_of_eegtwin():
 def test_plot_walk(tmp_path):
     assert 2 < number_printed(r"([\d.]+)% of", EXAMPLES / "plot_walk.py", tmp_path / "w.png") < 15
     assert (tmp_path / "w.png").read_bytes().startswith(b"\x89PNG")
+
+
+def figures_printed(script, tmp_path):
+    command = [sys.executable, EXAMPLES / script, tmp_path / "plot.png"]
+    output = subprocess.check_output(command, text=True, timeout=200)
+    assert (tmp_path / "plot.png").stat().st_size > 10_000
+    lines = (line.partition(":") for line in output.splitlines())
+    return {name: list(map(float, re.findall(r"[\d.]+", rest))) for name, _, rest in lines}
+
+
+def test_ecg_emg_and_eog(tmp_path):
+    peaks = figures_printed("plot_ecg_emg_eog.py", tmp_path)
+    assert peaks["ECG"][0] > 1000
+    assert 4 < peaks["EMG"][1] < 5.5
+    assert round(peaks["EOG"][1]) in (2, 7)
+
+
+def test_active_against_passive(tmp_path):
+    printed = figures_printed("active_against_passive.py", tmp_path)
+    assert printed["passive"][0] > 100 * printed["active"][0]
+    assert printed["passive"][1] > 10 * printed["active"][1]
+
+
+def test_cmfb_against_cmff(tmp_path):
+    printed = figures_printed("cmfb_against_cmff.py", tmp_path)
+    assert printed["CMFB"][0] > 3 * printed["CMFF"][0]

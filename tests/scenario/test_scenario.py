@@ -63,6 +63,11 @@ def test_every_key_is_optional():
         ({"events": [{"kind": "blink", "at_s": -1}]}, ["events[0].at_s", "-1"]),
         ({"events": [{"kind": "set", "settings": {"chop_hz": 3}}]}, ["events[0]", "chop_hz"]),
         ({"events": [{"kind": "marker", "text": "a\x14b"}]}, ["events[0].text", "control"]),
+        ({"headset": "dae", "channels": 16}, ["16 channels", "dae has 1 to 15"]),
+        ({"headset": "dae", "channels": 15, "common_mode_site": "Fpz"}, ["only 14 channels"]),
+        ({"common_mode_site": "Fpz"}, ["common_mode_site", "asp takes it from all"]),
+        ({"headset": "passive", "chip": {"chop_hz": 0}}, ["chip.chop_hz", "unknown key"]),
+        ({"events": [{"kind": "calibrate"}]}, ["events[0]", "asp has no calibration"]),
         ({"a\nb": 1}, ["unknown key"]),
     ],
 )
@@ -112,7 +117,7 @@ def test_overrides_take_toml_values_and_bare_words():
 
 
 def test_a_saved_scenario_reads_back_whole():
-    assert {event["kind"] for event in EVERY_EVENT} == set(EVENT_KINDS)
+    assert {event["kind"] for event in EVERY_EVENT} == set(EVENT_KINDS) - {"calibrate"}
     scenario = load_scenario({"events": EVERY_EVENT, "contact": {"C3": {"offset_mv": 1}}})
     assert load_scenario(tomllib.loads(to_toml(scenario))) == scenario
 

@@ -6,9 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from eegtwin.bench.instruments import band_power, power_density
-from eegtwin.bench.lab import Lab, Table
+from eegtwin.bench.lab import CHANNELS, Lab, Table
 from eegtwin.bench.measure.noise import spectrum
 from electrode_node.contact import Contact, InputLoad
+from headset_core.arrays import Floats
 from headset_core.circuits import chopper as model
 from headset_core.scenario.model import Scenario
 from headset_core.timebase import TICK_HZ, Span
@@ -45,14 +46,25 @@ def rig_current_ratio(lab: Lab, device: Table, switch: str, chop_hz: float) -> f
     return _rig(lab, device, switch, chop_hz)[1] / _rig(lab, device, "NMOS", chop_hz)[1]
 
 
+def input_noise_fa(lab: Lab, capacitor_nf: float = 2.0) -> float:
+    """The current noise at an electrode's input, from the voltage that it builds on a capacitor."""
+    contacts = [{"parallel_ohm": 1e15, "parallel_nf": capacitor_nf}] * len(CHANNELS)
+    eeg_uv = lab.without_injection().run(16, contacts=contacts).eeg_uv
+    return 1e15 * math.sqrt(_into(capacitor_nf * 1e-9, *power_density(eeg_uv, lab.rate_hz, 4), 2))
+
+
 def _headset_power(lab: Lab, chop_hz: int, node_f: float) -> float:
-    """In A²/Hz, from the 1/f² part of a channel's noise: two electrodes, each into `node_f`."""
-    frequencies_hz, density_uv2 = spectrum(lab.set(chop_hz=chop_hz))
-    inside = (frequencies_hz >= 1) & (frequencies_hz <= 40)
+    """A channel has the noise of two electrodes."""
+    return _into(node_f, *spectrum(lab.set(chop_hz=chop_hz)), 1) / 2
+
+
+def _into(node_f: float, frequencies_hz: Floats, density_uv2: Floats, low_hz: float) -> float:
+    """In A²/Hz: the white current that gives a spectrum's 1/f² part, if it flows into `node_f`."""
+    inside = (frequencies_hz >= low_hz) & (frequencies_hz <= 40)
     at_1_hz_uv2, _ = np.polyfit(
         frequencies_hz[inside] ** -2.0, density_uv2[inside], 1, w=1 / density_uv2[inside]
     )
-    return float(max(at_1_hz_uv2, 0) * 1e-12 / 2 * (2 * np.pi * node_f) ** 2)
+    return float(max(at_1_hz_uv2, 0) * 1e-12 * (2 * np.pi * node_f) ** 2)
 
 
 def _rig(

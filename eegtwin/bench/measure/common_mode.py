@@ -7,43 +7,68 @@ import numpy as np
 
 from eegtwin.bench.instruments import Complexes, band_power, decibels, phasors, power_density
 from eegtwin.bench.lab import CHANNELS, REFERENCE, Lab, Table, tone
-from eegtwin.bench.measure.transfer import response
+from eegtwin.bench.measure.transfer import largest, response
 from headset_core.arrays import Floats
 
 _COMMON_MODE_UV = 50_000.0  # 100 mVpp
 _TEST_RESISTOR_OHM = 500e6
 _SETTLE_S = 0.25
+_HEADSETS = 16
 
 
-def cmrr_db(lab: Lab, frequency_hz: float = 50.0, headsets: int = 16) -> float:
-    """The median over four separate pairs of electrodes on each of so many headsets."""
+def cmrr_db(
+    lab: Lab, common_mode_uv: float = _COMMON_MODE_UV, mismatch_in: str = "electrodes"
+) -> float:
+    """At 50 Hz: the median over 16 headsets, of pairs that share no mismatched part.
+
+    Those are the channels themselves if the mismatch is in their "amplifiers". If it is in the
+    "electrodes", all channels share the reference's, so they are the differences of two channels.
+    """
     leaks = []
-    for number in range(headsets):
-        channels = _leak(lab.other_die(number), [frequency_hz])[0]
-        leaks += list(channels[0::2] - channels[1::2])
-    passed = response(lab, [frequency_hz])[0]
-    return float(np.median(decibels(passed) - decibels(np.array(leaks))))
+    for number in range(_HEADSETS):
+        channels = _leak(lab.other_die(number), [50.0], (), common_mode_uv)[0]
+        leaks += list(channels[0::2] - channels[1::2] if mismatch_in == "electrodes" else channels)
+    return float(np.median(decibels(response(lab, [50.0])) - decibels(np.array(leaks))))
+
+
+def saturating_common_mode_mv(lab: Lab) -> float:
+    """The largest peak at 50 Hz that saturates no channel."""
+
+    def stays_linear(peak_uv: float) -> bool:
+        tones = [tone(site, 50, peak_uv) for site in (*CHANNELS, REFERENCE)]
+        return not lab.run(0.25, tones).flags.any()
+
+    return largest(stays_linear, 100, 500_000) / 1e3
 
 
 def cmrr_against_frequency_db(
-    lab: Lab, frequencies_hz: Sequence[float], contacts: Sequence[Table] = ()
+    lab: Lab,
+    frequencies_hz: Sequence[float],
+    contacts: Sequence[Table] = (),
+    common_mode_uv: float = _COMMON_MODE_UV,
 ) -> Floats:
-    """Frequencies × channels, on one headset. The tones share the 100 mVpp between them."""
-    leak = _leak(lab.without_injection(), frequencies_hz, contacts)
+    """Frequencies × channels, on one headset. The tones share the height between them."""
+    leak = _leak(lab.without_injection(), frequencies_hz, contacts, common_mode_uv)
     return decibels(response(lab, frequencies_hz))[:, None] - decibels(leak)
 
 
-def cmrr_against_mismatch_db(lab: Lab, mismatches_ohm: Sequence[float]) -> Floats:
+def cmrr_against_mismatch_db(
+    lab: Lab, mismatches_ohm: Sequence[float], common_mode_uv: float = _COMMON_MODE_UV
+) -> Floats:
     """At 50 Hz, with a resistor before the channel's electrode: the median of eight channels."""
     runs = (
-        cmrr_against_frequency_db(lab, [50.0], [{"series_ohm": ohm}] * len(CHANNELS))
+        cmrr_against_frequency_db(
+            lab, [50.0], [{"series_ohm": ohm}] * len(CHANNELS), common_mode_uv
+        )
         for ohm in mismatches_ohm
     )
     return np.array([np.median(run) for run in runs])
 
 
-def cmrr_with_mismatch_db(lab: Lab, mismatch_ohm: float) -> float:
-    return float(cmrr_against_mismatch_db(lab, [mismatch_ohm])[0])
+def cmrr_with_mismatch_db(
+    lab: Lab, mismatch_ohm: float, common_mode_uv: float = _COMMON_MODE_UV
+) -> float:
+    return float(cmrr_against_mismatch_db(lab, [mismatch_ohm], common_mode_uv)[0])
 
 
 def mains_uv(lab: Lab) -> float:
@@ -53,7 +78,7 @@ def mains_uv(lab: Lab) -> float:
     return math.sqrt(2 * band_power(*power_density(hum, lab.rate_hz, 4), line_hz - 1, line_hz + 1))
 
 
-def input_impedances_ohm(lab: Lab, frequencies_hz: Sequence[float]) -> Floats:
+def input_impedances_ohm(lab: Lab, frequencies_hz: Sequence[float]) -> Complexes:
     """From how much of a tone is lost across a known resistor. Up to eight frequencies."""
     lab = lab.without_injection()
     tones = [tone(site, hz, 100) for site, hz in zip(CHANNELS, frequencies_hz, strict=False)]
@@ -63,16 +88,23 @@ def input_impedances_ohm(lab: Lab, frequencies_hz: Sequence[float]) -> Floats:
         return np.diagonal(phasors(eeg_uv, lab.rate_hz, frequencies_hz, 2))
 
     divided = read([{"series_ohm": _TEST_RESISTOR_OHM}] * len(tones)) / read(())
-    return np.asarray(np.abs(_TEST_RESISTOR_OHM * divided / (1 - divided)), float)
+    return np.asarray(_TEST_RESISTOR_OHM * divided / (1 - divided), complex)
 
 
 def input_impedance_mohm(lab: Lab, frequency_hz: float) -> float:
-    return float(input_impedances_ohm(lab, [frequency_hz])[0] / 1e6)
+    return float(abs(input_impedances_ohm(lab, [frequency_hz])[0]) / 1e6)
 
 
-def _leak(lab: Lab, frequencies_hz: Sequence[float], contacts: Sequence[Table] = ()) -> Complexes:
+def input_resistance_mohm(lab: Lab) -> float:
+    """At 2 Hz, with the capacitance in parallel left out."""
+    return float(1e-6 / np.mean(1 / input_impedances_ohm(lab, [2.0] * len(CHANNELS))).real)
+
+
+def _leak(
+    lab: Lab, frequencies_hz: Sequence[float], contacts: Sequence[Table], common_mode_uv: float
+) -> Complexes:
     """Frequencies × channels: the share of a common-mode tone that each channel reads."""
-    each_uv = _COMMON_MODE_UV / len(frequencies_hz)
+    each_uv = common_mode_uv / len(frequencies_hz)
     tones = [tone(site, hz, each_uv) for site in (*CHANNELS, REFERENCE) for hz in frequencies_hz]
     # A low tone upsets the servos as it starts, and several tones each have less height.
     settle_s = 10 if min(frequencies_hz) < 10 else _SETTLE_S

@@ -16,9 +16,9 @@ _SWEEP_HZ = np.concatenate([np.geomspace(0.1, 1.8, 8), np.geomspace(3, 441, 24)]
 _IN_BAND_HZ = np.geomspace(1, 200, 8)
 
 
-def gain_db(lab: Lab, volts_per_code: float) -> Curve:
+def gain_db(lab: Lab, volts_per_code: float, reference_path: int | None = None) -> Curve:
     ratios = transfer.response(lab, _SWEEP_HZ.tolist())
-    midband = transfer.gain(lab, volts_per_code) / transfer.response(lab, [10.0])
+    midband = transfer.gain(lab, volts_per_code, reference_path) / transfer.response(lab, [10.0])
     return _SWEEP_HZ, decibels(ratios * midband)
 
 
@@ -41,12 +41,16 @@ def current_noise_fa(lab: Lab, chops_hz: Sequence[int], node_f: float) -> Curve:
 
 
 def input_impedance_ohm(lab: Lab) -> Curve:
-    return _IN_BAND_HZ, common_mode.input_impedances_ohm(lab, _IN_BAND_HZ.tolist())
+    return _IN_BAND_HZ, np.abs(common_mode.input_impedances_ohm(lab, _IN_BAND_HZ.tolist()))
 
 
-def cmrr_db(lab: Lab) -> Curve:
+def cmrr_db(lab: Lab, common_mode_uv: float = 50_000, mismatch_ohm: float = 0) -> Curve:
     """The median of one headset's channels."""
-    runs = (common_mode.cmrr_against_frequency_db(lab, [hz]) for hz in _IN_BAND_HZ)
+    contacts = [{"series_ohm": mismatch_ohm}] * len(CHANNELS)
+    runs = (
+        common_mode.cmrr_against_frequency_db(lab, [hz], contacts, common_mode_uv)
+        for hz in _IN_BAND_HZ
+    )
     return _IN_BAND_HZ, np.array([np.median(run) for run in runs])
 
 
@@ -62,6 +66,21 @@ def step_response_v(lab: Lab, output_wire: str, step_mv: float) -> Curve:
         lab.probe([point], offset.STEP_RUN_S, events=events).reshape(-1, TICK_HZ // 50).mean(1)
     )
     return np.arange(len(means_v)) / 50 - offset.STEP_AT_S, means_v
+
+
+def settling_mv(lab: Lab, step_mv: float) -> Curve:
+    """The DC-coupled reading after an offset step."""
+    rebuilt_uv = lab.run(offset.STEP_RUN_S, events=offset.offset_step(step_mv)).dc_eeg_uv
+    assert rebuilt_uv is not None
+    rebuilt_mv = rebuilt_uv[0, :: lab.rate_hz // 50].astype(float) / 1e3
+    return np.arange(50 * offset.STEP_RUN_S) / 50 - offset.STEP_AT_S, rebuilt_mv
+
+
+def calibration_mv(lab: Lab, output_wire: str) -> Curve:
+    """An electrode's output while it searches for its trims."""
+    events = [{"kind": "calibrate", "at_s": 0.02}]
+    trace_v = lab.probe([f"{CHANNELS[0]}.{output_wire}"], 0.3, events=events)[0, ::8]
+    return np.arange(len(trace_v)) * 8e3 / TICK_HZ, trace_v * 1e3
 
 
 def ripple_mv(lab: Lab, output_wire: str) -> Curve:

@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
+from eegtwin.bench.instruments import phasors
 from eegtwin.bench.lab import CHANNELS, Lab, Table
 from eegtwin.bench.measure.transfer import largest
 
@@ -49,6 +51,39 @@ def largest_resistor_kohm(lab: Lab, injection_hz: float) -> float:
 
 def smallest_capacitor_nf(lab: Lab, injection_hz: float) -> float:
     return capacitance_nf(_range_ohm(lab, "capacitor", injection_hz), injection_hz)
+
+
+def around_lead_off_kohm(lab: Lab, at_s: float) -> float:
+    """What a 20 kΩ contact reads at a time, if it is lifted from 1 s to 2 s."""
+    events = [
+        {"kind": k, "at_s": s, "site": CHANNELS[0]} for k, s in (("lead_off", 1), ("lead_on", 2))
+    ]
+    measured = lab.run(8, contacts=[{"series_ohm": 20e3}], events=events).impedance_ohm
+    assert measured is not None
+    first = round(at_s * lab.rate_hz)
+    return float(abs(measured[0, first : first + lab.rate_hz // 4].mean()) / 1e3)
+
+
+def injected_tone_uv(lab: Lab) -> float:
+    """What is left of the tone across 6 kΩ, aliased into the EEG: the median of the channels.
+
+    Each chip's frequency is found with the notch off, where the tone stands clear of the noise. The
+    resistor is small so that the input's capacitance leaves the tone in phase.
+    """
+
+    def eeg_uv(set_up: Lab) -> NDArray[np.float32]:
+        return set_up.run(17, contacts=[{"series_ohm": 6e3}] * len(CHANNELS)).eeg_uv[
+            :, lab.rate_hz :
+        ]
+
+    plain_uv = eeg_uv(lab.set(notch=False))
+    length = 16 * plain_uv.shape[1]
+    spectrum = np.fft.rfft(plain_uv - plain_uv.mean(axis=1, keepdims=True), length)
+    aliases_hz = np.abs(spectrum).argmax(axis=1) * lab.rate_hz / length
+    tones = (
+        phasors(row, lab.rate_hz, [hz]) for row, hz in zip(eeg_uv(lab), aliases_hz, strict=True)
+    )
+    return float(np.median(np.abs(list(tones))))
 
 
 def _range_ohm(lab: Lab, part: Part, injection_hz: float) -> float:

@@ -1,6 +1,7 @@
 """Input-referred noise, and what it costs in current."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from scipy import signal
@@ -25,9 +26,20 @@ def noise_uv_rms(lab: Lab, as_worn: bool = False) -> float:
     return math.sqrt(band_power(*spectrum(lab, as_worn), *BAND_HZ))
 
 
-def noise_uv_peak_to_peak(lab: Lab) -> float:
+def electrode_noise_uv_rms(lab: Lab) -> float:
+    """A channel has the noise of two electrodes."""
+    return noise_uv_rms(lab) / math.sqrt(2)
+
+
+def noise_with_offset_uv_rms(lab: Lab, offset_mv: float) -> float:
+    offsets = [{"offset_mv": offset_mv}, {"offset_mv": -offset_mv}] * (len(CHANNELS) // 2)
+    eeg_uv = lab.run(_SECONDS / 4, contacts=offsets).eeg_uv
+    return math.sqrt(band_power(*power_density(eeg_uv, lab.rate_hz, _SEGMENT_S), *BAND_HZ))
+
+
+def noise_uv_peak_to_peak(lab: Lab, band_hz: Sequence[float] = BAND_HZ) -> float:
     """In the band, over 10 s: the median of the channels."""
-    band = signal.butter(4, BAND_HZ, "bandpass", fs=lab.rate_hz, output="sos")
+    band = signal.butter(4, band_hz, "bandpass", fs=lab.rate_hz, output="sos")
     filtered_uv = signal.sosfilt(band, lab.run(_SECONDS).eeg_uv)
     return float(np.median(np.ptp(filtered_uv[:, -10 * lab.rate_hz :], axis=1)))
 
@@ -48,12 +60,28 @@ def supply_ua(lab: Lab) -> float:
     return lab.supply_a() * 1e6
 
 
-def power_uw(lab: Lab, supply_v: float, per_channel: bool = False) -> float:
-    return supply_ua(lab) * supply_v / (len(CHANNELS) if per_channel else 1)
+def electrode_supply_ua(lab: Lab) -> float:
+    """What one more electrode draws."""
+    return (lab.supply_a() - lab.supply_a(len(CHANNELS) - 1)) * 1e6
+
+
+def power_uw(
+    lab: Lab, supply_v: float, per_channel: bool = False, channels: int = len(CHANNELS)
+) -> float:
+    return lab.supply_a(channels) * 1e6 * supply_v / (channels if per_channel else 1)
 
 
 def noise_efficiency_factor(lab: Lab) -> float:
-    """Xu 2016, equation 2-1, with a channel's share of the whole supply current."""
+    """With a channel's share of the whole supply current."""
+    return _efficiency(noise_uv_rms(lab), supply_ua(lab) / len(CHANNELS))
+
+
+def electrode_noise_efficiency_factor(lab: Lab) -> float:
+    return _efficiency(electrode_noise_uv_rms(lab), electrode_supply_ua(lab))
+
+
+def _efficiency(noise_uv: float, current_ua: float) -> float:
+    """Xu 2016, equation 2-1."""
     thermal_v = THERMAL_ENERGY_J / ELECTRON_CHARGE_C
     ideal = math.pi * thermal_v * 4 * THERMAL_ENERGY_J * BAND_HZ[1]
-    return noise_uv_rms(lab) * 1e-6 * math.sqrt(2 * lab.supply_a() / len(CHANNELS) / ideal)
+    return noise_uv * 1e-6 * math.sqrt(2 * current_ua * 1e-6 / ideal)

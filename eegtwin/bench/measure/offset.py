@@ -5,6 +5,7 @@ import numpy as np
 from eegtwin.bench.instruments import phasors
 from eegtwin.bench.lab import CHANNELS, Lab, Table
 from eegtwin.bench.measure.transfer import largest, read_tone_uv
+from headset_core.arrays import Floats
 from headset_core.samples import Flag
 from headset_core.timebase import TICK_HZ
 
@@ -33,11 +34,28 @@ def step_recovery_s(lab: Lab, step_mv: float) -> float:
     return float(saturated[-1] / lab.rate_hz - STEP_AT_S) if len(saturated) else 0.0
 
 
-def ripple_mv(lab: Lab, output_wire: str) -> float:
-    """The height of the square wave on each electrode's output: the RMS of eight electrodes."""
+def ripple_mvpp(lab: Lab, output_wire: str) -> float:
+    """The square wave on an electrode's output: the RMS of 64 electrodes."""
     chop_hz = lab.scenario.chip.model_dump()["chop_hz"]
     if not chop_hz:
         return 0.0
-    traces_v = lab.probe([f"{site}.{output_wire}" for site in CHANNELS], 1)
-    fundamental_v = np.abs(phasors(traces_v, TICK_HZ, [chop_hz], 0.5))
-    return float(1e3 * np.pi / 4 * np.sqrt(np.mean(fundamental_v**2)))
+    fundamental_v = np.abs(phasors(_outputs_v(lab, output_wire), TICK_HZ, [chop_hz]))
+    return float(1e3 * np.pi / 2 * np.sqrt(np.mean(fundamental_v**2)))
+
+
+def output_offset_mv(lab: Lab, output_wire: str) -> float:
+    """The RMS of 64 electrodes."""
+    return float(1e3 * np.sqrt(np.mean(_outputs_v(lab, output_wire).mean(axis=1) ** 2)))
+
+
+def saturated_percent(lab: Lab) -> float:
+    """Of the samples of an idle headset behind 1 MΩ contacts, once it has run for half a second."""
+    flags = lab.run(1.5, contacts=[{"series_ohm": 1e6}] * len(CHANNELS)).flags[
+        :, lab.rate_hz // 2 :
+    ]
+    return float(100 * np.mean(flags & np.uint8(Flag.SATURATED) != 0))
+
+
+def _outputs_v(lab: Lab, output_wire: str) -> Floats:
+    points = [f"{site}.{output_wire}" for site in CHANNELS]
+    return np.vstack([lab.other_die(number).probe(points, 0.1) for number in range(8)])

@@ -34,11 +34,13 @@ def read_tone_uv(lab: Lab, amplitude_uv: float, contacts: Sequence[Table] = ()) 
     return float(abs(phasors(eeg_uv[0], lab.rate_hz, [_MIDBAND_HZ], 0.25)[0]))
 
 
-def gain(lab: Lab, volts_per_code: float) -> float:
+def gain(lab: Lab, volts_per_code: float, reference_path: int | None = None) -> float:
     """From the electrode to the ADC's input at 10 Hz, from raw codes: the channels' mean."""
     codes = lab.run(2, [tone(site, _MIDBAND_HZ, _TONE_UV) for site in CHANNELS]).codes
     assert codes is not None
-    peaks = np.abs(phasors(codes[0], lab.rate_hz, [_MIDBAND_HZ], 0.5))
+    # Where each electrode is digitised alone, a channel is the difference of two codes.
+    channels = codes[0] if reference_path is None else codes[0] - codes[reference_path]
+    peaks = np.abs(phasors(channels, lab.rate_hz, [_MIDBAND_HZ], 0.5))
     return float(peaks.mean() * volts_per_code / (_TONE_UV * 1e-6))
 
 
@@ -75,7 +77,7 @@ def input_range_mvpp(lab: Lab) -> float:
     def reads_true(amplitude_uv: float) -> bool:
         return abs(read_tone_uv(lab, amplitude_uv) / amplitude_uv - 1) < 0.03
 
-    return 2e-3 * largest(reads_true, 20, 50_000)
+    return 2e-3 * largest(reads_true, 20, 100_000)
 
 
 def largest(passes: Callable[[float], bool], low: float, high: float) -> float:

@@ -2,24 +2,21 @@
 
 from typing import get_args
 
-import numpy as np
-
-from headset_core.headsets.asp.driver import QUADRATURE_READING, AspDriver
+from headset_core.headsets import signal_path
 from headset_core.headsets.asp.settings import (
     CHANNELS_PER_DIE,
-    CURRENTS_NA,
+    ELECTRODE_REGISTERS,
     PATHS,
-    SUPPLY_V,
     AspSettings,
     BackendGain,
     ElectrodeGain,
+    dies_for,
 )
 from headset_core.headsets.datasheet import Datasheet, Wiring
-from headset_core.wires.bundle import Wire
+from headset_core.wires import pwm, spi
+from headset_core.wires.bundle import FEEDBACK_STAGE, PWM, Wire
 
-FEEDBACK_STAGE_VALUES = 13
-
-_FULL_SCALE_V = SUPPLY_V / 2 / (min(get_args(ElectrodeGain)) * min(get_args(BackendGain)))
+_LOWEST_GAIN = min(get_args(ElectrodeGain)) * min(get_args(BackendGain))
 
 ASP = Datasheet(
     name="asp",
@@ -28,18 +25,20 @@ ASP = Datasheet(
     sample_rates_hz=(500, 1000),
     max_channels=2 * CHANNELS_PER_DIE,
     code_paths=PATHS,
-    full_scale_uv=_FULL_SCALE_V * 1e6,
-    full_scale_ohm=_FULL_SCALE_V / (CURRENTS_NA.step * 1e-9) / QUADRATURE_READING,
     wiring=Wiring(
-        control={"pwm": Wire(np.uint8, optional=True)},
-        contribution={
-            "input_v": Wire(),
-            "feedback_stage": Wire(length=lambda span: FEEDBACK_STAGE_VALUES),
-        },
+        control=PWM,
+        contribution={"input_v": Wire(), "feedback_stage": FEEDBACK_STAGE},
         shared={"cmff_v": Wire()},
         output={"analog_v": Wire()},
     ),
-    driver=AspDriver,
     electrode_chip="electrode_node.asp:AspElectrode",
     back_end="backend_node.asp:AspBackEnd",
+    driver="headset_core.headsets.asp.driver:AspDriver",
+    full_scale_uv=signal_path.full_scale_uv(_LOWEST_GAIN),
+    full_scale_ohm=signal_path.full_scale_ohm(_LOWEST_GAIN),
+    registers=ELECTRODE_REGISTERS,
+    buses=lambda scenario: {
+        "spi": spi.bus(dies_for(len(scenario.channels)), scenario.ticks_per_sample),
+        **pwm.buses(scenario.electrodes),
+    },
 )

@@ -1,0 +1,91 @@
+"""The service's calls for firmware engineers: raw registers, and the wires."""
+
+import asyncio
+import json
+from collections.abc import AsyncIterator
+
+import grpc
+
+from gateway_node.calls import RESTARTED, Calls, Context
+from gateway_node.capture import to_vcd
+from gateway_node.device import Device
+from gateway_node.run import TRAFFIC_KEPT_S
+from headset_core import sites
+from headset_core.scenario.model import Scenario
+from headset_core.timebase import TICK_HZ
+from headset_core.v1 import headset_pb2 as api
+from headset_core.v1.wire_pb2 import Command, RegisterRead
+
+_VCD_PART_BYTES = 2**20
+
+
+class FirmwareCalls(Calls):
+    def __init__(self, device: Device) -> None:
+        super().__init__(device)
+        self._capturing = asyncio.Lock()
+
+    async def ReadRegister(
+        self, request: api.ReadRegisterRequest, context: Context
+    ) -> api.ReadRegisterResponse:
+        electrode = await _electrode(request.chip, (await self._run(context)).scenario, context)
+        read = RegisterRead(electrode=electrode, address=request.address)
+        outcome = await self._command(Command(read_register=read), context)
+        return api.ReadRegisterResponse(value=outcome.register_value)
+
+    async def WriteRegister(
+        self, request: api.WriteRegisterRequest, context: Context
+    ) -> api.WriteRegisterResponse:
+        scenario = (await self._run(context)).scenario
+        event = {"kind": "write_register", "address": request.address, "value": request.value}
+        if request.HasField("chip"):
+            event["site"] = scenario.electrodes[await _electrode(request.chip, scenario, context)]
+        outcome = await self._command(Command(event_json=json.dumps(event)), context)
+        return api.WriteRegisterResponse(sample=outcome.sample)
+
+    async def CaptureWires(
+        self, request: api.CaptureWiresRequest, context: Context
+    ) -> AsyncIterator[api.CaptureWiresResponse]:
+        run = await self._run(context)
+        scenario, now = run.scenario, run.history.released_end
+        rate_hz = scenario.sample_rate_hz
+        first = request.from_sample if request.HasField("from_sample") else now
+        if not scenario.datasheet.buses(scenario):
+            reason = f"{scenario.headset} has no digital wire"
+            await context.abort(grpc.StatusCode.FAILED_PRECONDITION, reason)
+        if not 1 <= request.sample_count <= rate_hz:
+            reason = f"a capture is 1 to {rate_hz} samples (1 s), not {request.sample_count}"
+            await context.abort(grpc.StatusCode.INVALID_ARGUMENT, reason)
+        end = first + request.sample_count
+        await run.wait_for(end)
+        if run.over:
+            await context.abort(grpc.StatusCode.ABORTED, RESTARTED)
+        if first < max(run.history.oldest, run.history.stored_end - TRAFFIC_KEPT_S * rate_hz):
+            reason = f"the wires are kept for {TRAFFIC_KEPT_S} s, and sample {first} is older"
+            await context.abort(grpc.StatusCode.OUT_OF_RANGE, reason)
+        ticks = range(
+            first * scenario.ticks_per_sample - TICK_HZ // 2, end * scenario.ticks_per_sample
+        )
+        bursts = [burst for burst in run.traffic if burst.first_tick in ticks]
+        async with self._capturing:  # one at a time, as it takes from the streams' processor time
+            text = await asyncio.to_thread(to_vcd, scenario, bursts, first, end)
+        for start in range(0, len(text), _VCD_PART_BYTES):
+            yield api.CaptureWiresResponse(
+                first_sample=first, vcd=text[start : start + _VCD_PART_BYTES]
+            )
+
+
+async def _electrode(chip: api.Chip, scenario: Scenario, context: Context) -> int:
+    first_address = scenario.datasheet.first_bus_address
+    if chip.HasField("bus_address") and first_address is not None:
+        addresses = range(first_address, first_address + len(scenario.electrodes))
+        if chip.bus_address not in addresses:
+            known = f"{addresses[0]:#04x} to {addresses[-1]:#04x}"
+            reason = f"no chip is at {chip.bus_address:#04x}; they are at {known}"
+            await context.abort(grpc.StatusCode.NOT_FOUND, reason)
+        return addresses.index(chip.bus_address)
+    try:
+        if not chip.HasField("site"):
+            raise ValueError("name it by its site")
+        return scenario.electrode_at(sites.spell(chip.site))
+    except ValueError as problem:
+        await context.abort(grpc.StatusCode.INVALID_ARGUMENT, f"chip: {problem}")
