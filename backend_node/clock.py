@@ -104,6 +104,11 @@ class Clock:
         """The latest settings asked for, which may still be on their way to the chips."""
         return self._configuration.asked_for
 
+    @property
+    def backlog(self) -> int:
+        """Events that are due, and whose first sample has yet to be taken."""
+        return len(self._markers)
+
     def is_offline(self, electrode: int) -> bool:
         return electrode in self._offline
 
@@ -189,9 +194,8 @@ class Clock:
                 case ClockError():
                     self._world.set_error(event.ppm, self.tick)
             self._due_events.append(event)
-            duration_s = getattr(event, "duration_s", 0.0)
             sample = self.sample_at(acting_tick)
-            self._markers.append(Marker(sample, event.kind, event.label, duration_s))
+            self._markers.append(Marker(sample, event.kind, event.label, event.length_s))
 
     def _write_register(self, event: SiteEvent, address: int, value: int) -> int:
         chosen = self._scenario.electrodes_in(event)

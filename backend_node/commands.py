@@ -5,14 +5,15 @@ from collections.abc import Iterator
 
 from backend_node.back_end import RegisterRead
 from backend_node.clock import Clock
-from headset_core.scenario.events import WriteRegister, parse_event
+from headset_core.scenario.events import Event, WriteRegister, parse_event
 from headset_core.scenario.files import to_toml
-from headset_core.scenario.model import MAX_EVENTS, Scenario
+from headset_core.scenario.model import MAX_EVENTS, MAX_EVENTS_AT_ONCE, Scenario
 from headset_core.timebase import TICK_HZ
 from headset_core.v1 import wire_pb2 as wire
 from headset_core.v1.wire_pb2 import Command, Outcome
 
 MAX_STEP_S = 3600
+MAX_BACKLOG = 1000
 
 
 class _Refusal(Exception):
@@ -80,8 +81,7 @@ class Commands:
             raise _Refusal("INVALID_ARGUMENT", str(problem)) from None
         if event.tick < self._clock.tick:
             raise _Refusal("OUT_OF_RANGE", f"at_s: {event.at_s:g} has passed; it is now {now_s:g}")
-        if event.tick > self._clock.tick and len(self._clock.timeline) >= MAX_EVENTS:
-            raise _Refusal("RESOURCE_EXHAUSTED", f"{MAX_EVENTS} events are waiting already")
+        self._check_room(event)
         if (
             isinstance(event, WriteRegister)
             and event.site
@@ -89,6 +89,20 @@ class Commands:
         ):
             raise _Refusal("NOT_FOUND", f"the chip at {event.site} is offline")
         return self._clock.submit(event)
+
+    def _check_room(self, event: Event) -> None:
+        clock = self._clock
+        if event.tick > clock.tick and len(clock.timeline) >= MAX_EVENTS:
+            reason = f"{MAX_EVENTS} events are waiting already"
+        elif clock.backlog >= MAX_BACKLOG:
+            reason = f"{MAX_BACKLOG} events are waiting for their samples; let the device run"
+        elif (
+            event.length_s and clock.timeline.most_at_once(event, clock.tick) >= MAX_EVENTS_AT_ONCE
+        ):
+            reason = f"{MAX_EVENTS_AT_ONCE} events are going on at that time already"
+        else:
+            return
+        raise _Refusal("RESOURCE_EXHAUSTED", reason)
 
     def _read(self, request: wire.RegisterRead) -> RegisterRead:
         try:

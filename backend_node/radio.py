@@ -5,7 +5,7 @@ import numpy as np
 from headset_core.arrays import Bools
 from headset_core.scenario.events import PacketLoss
 from headset_core.seeding import stream_key
-from headset_core.timebase import TICKS_PER_MS, Span, to_ticks
+from headset_core.timebase import TICKS_PER_MS, Span
 
 PACKET_TICKS = 10 * TICKS_PER_MS
 
@@ -23,7 +23,7 @@ class Radio:
         """The frames that arrive, and for each sample whether it was lost."""
         samples = span.every(self._ticks_per_sample)
         lost = np.zeros(len(samples), bool)
-        self._fades = [fade for fade in self._fades if _end_tick(fade) > span.first_tick]
+        self._fades = [fade for fade in self._fades if fade.end_tick > span.first_tick]
         if not self._fades:
             return payload, lost
         ticks = np.array(samples) * self._ticks_per_sample
@@ -31,10 +31,6 @@ class Radio:
         keys = [stream_key(self._seed, "radio", packet) for packet in packets.tolist()]
         luck = (np.array(keys) % 2**32 / 2**32)[packet_of_sample]
         for fade in self._fades:
-            lost |= (fade.tick <= ticks) & (ticks < _end_tick(fade)) & (luck < fade.probability)
+            lost |= (fade.tick <= ticks) & (ticks < fade.end_tick) & (luck < fade.probability)
         frames = np.frombuffer(payload, np.uint8).reshape(len(samples), -1)
         return frames[~lost].tobytes(), lost
-
-
-def _end_tick(fade: PacketLoss) -> int:
-    return fade.tick + to_ticks(fade.duration_s)

@@ -16,6 +16,7 @@ class Timeline:
         self._waiting: list[tuple[int, int, Event]] = []
         self._log: list[Event] = []
         self._log_is_whole = True
+        self._lasting: list[tuple[int, int]] = []
         for event in scripted:
             self.add(event)
 
@@ -24,6 +25,8 @@ class Timeline:
 
     def add(self, event: Event) -> None:
         heapq.heappush(self._waiting, (event.tick, next(self._order), event))
+        if event.length_s:
+            self._lasting.append((event.tick, event.end_tick))
         if len(self._log) < MAX_EVENTS:
             self._log.append(event)
         else:
@@ -32,6 +35,13 @@ class Timeline:
     @property
     def next_tick(self) -> int | None:
         return self._waiting[0][0] if self._waiting else None
+
+    def most_at_once(self, event: Event, now_tick: int) -> int:
+        """How many other events would be going on at the busiest moment of this one."""
+        self._lasting = [(first, end) for first, end in self._lasting if end > now_tick]
+        overlapping = [(f, e) for f, e in self._lasting if f < event.end_tick and e > event.tick]
+        edges = sorted(edge for first, end in overlapping for edge in ((first, 1), (end, -1)))
+        return max(itertools.accumulate(change for _, change in edges), default=0)
 
     def take_due(self, tick: int) -> list[Event]:
         due = []

@@ -11,6 +11,7 @@ from headset_core.scenario.fields import KeyProblem, Site, Table
 from headset_core.timebase import to_ticks
 
 MAX_RUN_S = 10 * 365 * 86_400
+BLINK_S = 0.35
 
 Duration = Annotated[float, Field(ge=0.001, le=86_400, description="How long it lasts")]
 MainsFrequency = Annotated[float, Field(ge=10, le=400)]
@@ -24,6 +25,15 @@ class Event(Table):
     @property
     def tick(self) -> int:
         return to_ticks(self.at_s)
+
+    @property
+    def length_s(self) -> float:
+        """How long it goes on; 0 for an instant."""
+        return float(getattr(self, "duration_s", 0.0))
+
+    @property
+    def end_tick(self) -> int:
+        return self.tick + to_ticks(self.length_s)
 
     @property
     def label(self) -> str:
@@ -120,6 +130,10 @@ class Blink(SubjectEvent):
 
     kind: Literal["blink"] = "blink"
     amplitude_uv: float = Field(default=150.0, ge=0, le=2000, description="Peak, at Fp1 and Fp2")
+
+    @property
+    def length_s(self) -> float:
+        return BLINK_S
 
 
 class JawClench(SubjectEvent):

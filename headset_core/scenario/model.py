@@ -1,5 +1,6 @@
 """The scenario as a whole, and the checks that span its tables."""
 
+import heapq
 from collections.abc import Mapping
 from typing import Annotated, Self
 
@@ -31,6 +32,7 @@ from headset_core.wires.registers import Register
 
 FORMAT = 1
 MAX_EVENTS = 100_000
+MAX_EVENTS_AT_ONCE = 100  # each one that is going on costs time in every step
 
 
 def _as_its_kind(data: object) -> Event:
@@ -195,4 +197,16 @@ class Scenario(Table):
                 self.check_event(event)
             except InputError as problem:
                 raise KeyProblem(f"events[{index}]", str(problem)) from None
+        return self
+
+    @model_validator(mode="after")
+    def _few_events_at_once(self) -> Self:
+        ends: list[int] = []
+        for event in sorted((e for e in self.events if e.length_s), key=lambda e: e.tick):
+            while ends and ends[0] <= event.tick:
+                heapq.heappop(ends)
+            heapq.heappush(ends, event.end_tick)
+            if len(ends) > MAX_EVENTS_AT_ONCE:
+                reason = f"over {MAX_EVENTS_AT_ONCE} are going on at once at {event.at_s:g} s"
+                raise KeyProblem("events", reason)
         return self

@@ -6,10 +6,10 @@ import numpy as np
 
 from headset_core import sites
 from headset_core.arrays import Floats
+from headset_core.scenario.events import BLINK_S
 from headset_core.seeding import generator
 from subject_node.rhythms import Rhythm, band
 
-BLINK_S = 0.35
 SPONTANEOUS_BLINK_UV = 110.0
 _EYES = 0.8 * np.array([sites.direction(118, 24), sites.direction(118, -24)])
 _BLINK_DIPOLE = np.array([0.0, 0.6, 0.8])  # the closing lid joins the cornea to the forehead

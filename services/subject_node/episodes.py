@@ -18,17 +18,17 @@ class Episodes(Generic[AnyEvent]):
     """The events of one kind that are still going on."""
 
     def __init__(self) -> None:
-        self._running: list[tuple[AnyEvent, float]] = []
+        self._running: list[AnyEvent] = []
 
-    def start(self, event: AnyEvent, duration_s: float) -> None:
-        self._running.append((event, duration_s))
+    def start(self, event: AnyEvent) -> None:
+        self._running.append(event)
 
     def during(self, ticks: Floats) -> Iterator[tuple[AnyEvent, Floats]]:
         """Each running event, with the seconds since its start at each of `ticks`."""
         if not (self._running and len(ticks)):
             return
-        self._running = [(e, s) for e, s in self._running if (ticks[0] - e.tick) * TICK_S <= s]
-        for event, _ in self._running:
+        self._running = [event for event in self._running if ticks[0] <= event.end_tick]
+        for event in self._running:
             yield event, (ticks - event.tick) * TICK_S
 
 

@@ -31,9 +31,9 @@ class Movement:
     def apply(self, event: Event) -> None:
         match event:
             case Motion():
-                self._motions.start(event, event.duration_s)
+                self._motions.start(event)
             case CableVibration():
-                self._vibrations.start(event, event.duration_s)
+                self._vibrations.start(event)
 
     def add_to(self, skins: list[Wires], span: Span) -> None:
         ticks = span.tick_numbers()

@@ -53,9 +53,9 @@ class Physiology:
                 self._closed_to = float(isinstance(event, EyesClosed))
                 self._eyes_tick = event.tick
             case Blink():
-                self._blinks.start(event, artifacts.BLINK_S)
+                self._blinks.start(event)
             case JawClench():
-                self._clenches.start(event, event.duration_s)
+                self._clenches.start(event)
 
     def scalp_uv(self, beats: range) -> Floats:
         """Electrodes × beats."""

@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import re
 import secrets
 import shutil
 import subprocess
@@ -50,6 +51,11 @@ class Stack:
     def __init__(self, version, file):
         engine = shutil.which("docker") and subprocess.run(["docker", "info"], capture_output=True)
         needs("a Docker engine", engine and engine.returncode == 0)
+        # The tests pull nothing: they run on images that are already here.
+        pattern = r"\$\{(EEGTWIN_(?:PYTHON|PROMETHEUS)_IMAGE):-(.+)\}"
+        for variable, default in re.findall(pattern, file.read_text()):
+            image = os.environ.get(variable) or default
+            needs(f"the image {image}: docker pull it", docker("images", "-q", image))
         self.name = f"eegtwin-test-{secrets.token_hex(4)}"
         self.ports = {name: free_port() for name in ("GRPC", "HTTP", "PROMETHEUS")}
         self.services = set(yaml.safe_load(file.read_text())["services"]) - {"grafana"}

@@ -1,5 +1,6 @@
 import datetime
 import ipaddress
+import json
 import urllib.error
 
 import grpc
@@ -11,15 +12,16 @@ from grpc_health.v1 import health_pb2, health_pb2_grpc
 
 import eegtwin
 from backend_node.clock import Clock
-from backend_node.commands import Commands
+from backend_node.commands import MAX_BACKLOG, Commands
 from gateway_node.listening import Listening
-from headset_core.scenario.model import MAX_EVENTS
+from headset_core.scenario.model import MAX_EVENTS, MAX_EVENTS_AT_ONCE
 from headset_core.v1 import headset_pb2 as api
 from headset_core.v1.headset_pb2_grpc import HeadsetServiceStub
 from headset_core.v1.wire_pb2 import Command
 from support import assert_one_clear_line, fetch, free_port, run, up
 
 TOKEN = "a-long-enough-secret"
+FULL = "RESOURCE_EXHAUSTED"
 
 
 def self_signed(folder):
@@ -85,12 +87,25 @@ def test_no_request_takes_a_path(running):
         running.set(**{"subject.file": "rest.edf"})
 
 
-def test_the_queue_of_events_is_limited():
-    scenario = eegtwin.load_scenario({"events": [{"kind": "blink", "at_s": 9}] * MAX_EVENTS})
+def refusals(scripted, *injected):
+    """What a paused back end says to each injected event."""
+    scenario = eegtwin.load_scenario({"events": scripted})
     clock = Clock(scenario, None, 640, {})
     clock.tick = 0
     commands = Commands(scenario, clock, paused=True)
-    later = commands.carry_out(1, Command(event_json='{"kind": "blink", "at_s": 5}'))
-    assert (later.refusal, len(clock.timeline)) == ("RESOURCE_EXHAUSTED", MAX_EVENTS)
-    assert not commands.carry_out(2, Command(event_json='{"kind": "blink"}')).refusal
-    assert commands.carry_out(3, Command(export=True)).refusal == "FAILED_PRECONDITION"
+    orders = [*(Command(event_json=json.dumps(event)) for event in injected), Command(export=True)]
+    return [commands.carry_out(1, order).refusal for order in orders]
+
+
+def test_the_queue_of_events_is_limited_and_a_full_log_does_not_stop_the_device():
+    later, now = {"kind": "eyes_open", "at_s": 9}, {"kind": "eyes_open"}
+    assert refusals([later] * MAX_EVENTS, later, now) == [FULL, "", "FAILED_PRECONDITION"]
+
+
+def test_so_are_events_on_one_sample_and_events_that_go_on_at_once():
+    assert refusals([], *[{"kind": "eyes_open"}] * (MAX_BACKLOG + 1))[-3:] == ["", FULL, ""]
+    walks = [{"kind": "motion", "at_s": 1, "duration_s": 2}] * MAX_EVENTS_AT_ONCE
+    blinks = ({"kind": "blink", "at_s": at_s} for at_s in (0.5, 0.8, 3))
+    assert refusals(walks, *blinks) == ["", FULL, "", ""]
+    with pytest.raises(eegtwin.InputError, match="events: over 100 are going on at once at 1 s"):
+        eegtwin.load_scenario({"events": [*walks, walks[0]]})
