@@ -9,12 +9,14 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from eegtwin.cli import client, headset, nodes
+from eegtwin.cli import bridges, client, headset, nodes, sweep
 from headset_core.errors import EegtwinError
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.add_typer(headset.app)
+app.add_typer(sweep.app)
 app.add_typer(client.app)
+app.add_typer(bridges.app, name="bridge")
 app.add_typer(nodes.app)
 
 

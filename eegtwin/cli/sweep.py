@@ -1,0 +1,5 @@
+"""The command for many renders."""
+
+import typer
+
+app = typer.Typer()

@@ -1,0 +1,1 @@
+"""Fixtures that give a running headset to your own tests."""
