@@ -19,8 +19,16 @@ from headset_core.arrays import Floats, Wires
 from headset_core.circuits.clocks import beat_end
 from headset_core.circuits.noise import ROOT_BANDWIDTH, THERMAL_ENERGY_J, unit_noise, white_noise
 from headset_core.kernel import State, assign, inlined, kernel, new_state
-from headset_core.scenario.events import Event, GelDrying, LeadOff, LeadOn, OffsetStep
+from headset_core.scenario.events import (
+    ContactChange,
+    Event,
+    GelDrying,
+    LeadOff,
+    LeadOn,
+    OffsetStep,
+)
 from headset_core.scenario.model import Scenario
+from headset_core.scenario.tables import SiteContact
 from headset_core.seeding import stream_key
 from headset_core.sites import place
 from headset_core.timebase import BEAT_HZ, TICK_S, TICKS_PER_BEAT, Span, to_ticks
@@ -32,6 +40,8 @@ _LIFTED_TO_EARTH_F = 0.1e-12  # on the skin, the head and the housing shield the
 _BODY_V_PER_COMMON_MODE_V = 640.0  # 3.2 V to earth for 5 mV across the bias electrode
 _DRIFT_TIME_S = 300.0
 _REPOLARISATION_S = 0.08  # the double layer lags the movement that disturbs it
+_CREEP_S = 0.3  # pressed skin goes on yielding, which the impedance does not show
+_CREEP_SHARE = 0.5  # fitted to the 19 dB that cancellation gains in Pandey 2022
 _MAX_LOG_SCALE = math.log(1e6)
 
 _STILL = np.zeros(0)
@@ -67,6 +77,11 @@ class _Skin(State):
     offset_v_per_movement_squared: float
     movement: float
     lagged_movement: float
+
+    log_impedance_per_pressure: float
+    offset_v_per_pressure: float
+    pressure: float
+    creep: float
 
     dryness_from: float
     dryness_to: float
@@ -130,7 +145,7 @@ class Contact:
     def __init__(self, scenario: Scenario, site: str) -> None:
         self._place = scenario, site
         self._twins: list[Contact] = []
-        values = draw_contact(scenario, site)
+        values = draw_contact(scenario, site, scenario.contact.at(site))
 
         def key(source: str) -> int:
             return stream_key(scenario.seed, place(site), "contact", source)
@@ -173,6 +188,10 @@ class Contact:
                 skin.offset_v += event.offset_mv * 1e-3
             case GelDrying():
                 _start_drying(skin, event.tick, to_ticks(event.duration_s), event.factor)
+            case ContactChange():
+                values = draw_contact(*self._place, SiteContact(kind=event.contact))
+                assign(skin, **{**vars(values), "offset_v": skin.offset_v})
+                skin.dryness_from = skin.dryness_to = network.log_scale = 0.0
         _rebuild(network, skin, network.log_scale)
         for twin in self._twins:
             twin.apply(event)
@@ -197,6 +216,7 @@ class Contact:
             skin["scalp_v"],
             skin["common_mode_v"],
             skin.get("movement", _STILL),
+            skin.get("pressure", _STILL),
             injected_a,
         )
 
@@ -209,6 +229,7 @@ def _run(
     scalp_v: Floats,
     common_mode_v: Floats,
     movement: Floats,
+    pressure: Floats,
     injected_a: Floats,
 ) -> Floats:
     ticks = len(scalp_v)
@@ -221,7 +242,9 @@ def _run(
     start, beat = 0, 0
     while start < ticks:
         if (first_tick + start) % TICKS_PER_BEAT == 0:
-            _age(network, skin, first_tick + start, movement[beat] if len(movement) else 0.0)
+            skin.movement = movement[beat] if len(movement) else 0.0
+            skin.pressure = pressure[beat] if len(pressure) else 0.0
+            _age(network, skin, first_tick + start)
             beat += 1
         # Locals stay in registers; fields would be read again after each store to the output.
         step, end = _step(network), beat_end(first_tick, start, ticks)
@@ -274,25 +297,31 @@ def _solve(
 
 
 @inlined
-def _age(network: _Network, skin: _Skin, tick: int, movement: float) -> None:
+def _age(network: _Network, skin: _Skin, tick: int) -> None:
     """One beat of drift, movement and drying."""
     decay = 1 / (_DRIFT_TIME_S * BEAT_HZ)
     kick_v = skin.drift_rms_v * math.sqrt(2 * decay) * unit_noise(skin.drift_key, tick)
     skin.drift_v += kick_v - decay * skin.drift_v
-    skin.movement = movement
-    skin.lagged_movement += (movement - skin.lagged_movement) / (_REPOLARISATION_S * BEAT_HZ)
-    if abs(skin.lagged_movement) < 1e-12:
-        skin.lagged_movement = 0.0  # left to decay, it would reach the slow subnormal range
-    log_scale = _dryness(skin, tick) + skin.log_impedance_per_movement * movement
+    skin.lagged_movement = _follow(skin.lagged_movement, skin.movement, _REPOLARISATION_S)
+    skin.creep = _follow(skin.creep, skin.pressure, _CREEP_S)
+    log_scale = _dryness(skin, tick) + skin.log_impedance_per_movement * skin.movement
+    log_scale += skin.log_impedance_per_pressure * skin.pressure
     if log_scale != network.log_scale:
         _rebuild(network, skin, log_scale)
     network.half_cell_v = _half_cell_v(skin)
 
 
 @inlined
+def _follow(lagging: float, leading: float, lag_s: float) -> float:
+    lagging += (leading - lagging) * (1 / (lag_s * BEAT_HZ))
+    return lagging if abs(lagging) > 1e-12 else 0.0  # or it would reach the slow subnormal range
+
+
+@inlined
 def _half_cell_v(skin: _Skin) -> float:
     moved_v = skin.offset_v_per_movement * skin.lagged_movement
     moved_v += skin.offset_v_per_movement_squared * skin.movement**2
+    moved_v += skin.offset_v_per_pressure * (skin.pressure + _CREEP_SHARE * skin.creep)
     return skin.offset_v + skin.drift_v + moved_v
 
 

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from headset_core.scenario.model import Scenario
+from headset_core.scenario.tables import SiteContact
 from headset_core.seeding import generator
 from headset_core.sites import place
 
@@ -19,17 +20,20 @@ class _Kind:
     drift_uv: float
     movement_uv: float
     """How far a movement of strength 1 shifts the offset."""
+    tap_uv: float
+    """How far a tap of strength 1 does, by stretching the skin."""
 
 
 # Given: wet 51 kΩ ∥ 47 nF (Xu 2016, 4.2.1), dry about 1 MΩ ∥ 10 nF, and in-ear about 100 kΩ at
 # 1 kHz (Pandey 2022). The rest is fitted to give realistic records.
 _KINDS = {
-    "dry": _Kind(1e3, 1e6, 10, spread=0.2, offset_rms_mv=20, drift_uv=50, movement_uv=120),
-    "wet": _Kind(200, 51e3, 47, spread=0.1, offset_rms_mv=3, drift_uv=15, movement_uv=30),
-    "in_ear": _Kind(50e3, 1e6, 2, spread=0.3, offset_rms_mv=20, drift_uv=50, movement_uv=120),
-    "short": _Kind(0, 0, 0, spread=0, offset_rms_mv=0, drift_uv=0, movement_uv=0),
+    "dry": _Kind(1e3, 1e6, 10, 0.2, offset_rms_mv=20, drift_uv=50, movement_uv=120, tap_uv=1200),
+    "wet": _Kind(200, 51e3, 47, 0.1, offset_rms_mv=3, drift_uv=15, movement_uv=30, tap_uv=300),
+    "in_ear": _Kind(50e3, 1e6, 2, 0.3, offset_rms_mv=20, drift_uv=50, movement_uv=120, tap_uv=1200),
+    "short": _Kind(0, 0, 0, 0, offset_rms_mv=0, drift_uv=0, movement_uv=0, tap_uv=0),
 }
 _LOG_IMPEDANCE_PER_MOVEMENT = 0.15
+_LOG_IMPEDANCE_PER_PRESSURE = -0.4
 
 
 @dataclass(frozen=True)
@@ -42,11 +46,12 @@ class ContactValues:
     log_impedance_per_movement: float
     offset_v_per_movement: float
     offset_v_per_movement_squared: float
+    log_impedance_per_pressure: float
+    offset_v_per_pressure: float
 
 
-def draw_contact(scenario: Scenario, site: str) -> ContactValues:
-    """The contact at `site`: its kind's values, varied by seed, under the scenario's exact ones."""
-    exact = scenario.contact.at(site)
+def draw_contact(scenario: Scenario, site: str, exact: SiteContact) -> ContactValues:
+    """The contact at `site`: its kind's values, varied by seed, under the `exact` ones."""
     kind = _KINDS[exact.kind or scenario.contact.kind]
     random = generator(scenario.seed, place(site), "contact")
     # Bounded, so that no seed gives a default headset a contact that saturates it.
@@ -68,4 +73,7 @@ def draw_contact(scenario: Scenario, site: str) -> ContactValues:
         log_impedance_per_movement=_LOG_IMPEDANCE_PER_MOVEMENT * random.uniform(0.7, 1.3),
         offset_v_per_movement=movement_v,
         offset_v_per_movement_squared=0.15 * movement_v * squared,
+        log_impedance_per_pressure=_LOG_IMPEDANCE_PER_PRESSURE * random.uniform(0.7, 1.3),
+        offset_v_per_pressure=math.copysign(kind.tap_uv * 1e-6, movement_v)
+        * random.uniform(0.6, 1.4),
     )

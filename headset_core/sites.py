@@ -26,6 +26,18 @@ _BODY = {
 }
 _NECK = (0.0, 0.0, -1.0)
 
+# Kidmose's letters for the right ear: A to C in the concha, and E to K round the canal. Each has
+# its angle from the vertex and from the nose. A degree is about 1.6 mm.
+_IN_EAR = {
+    "A": (108, 103),
+    "B": (115, 107),
+    "C": (122, 104),
+    "E": (113, 95),
+    "G": (116, 98),
+    "I": (119, 95),
+    "K": (116, 92),
+}
+
 _OLD_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
 
 # Front to back: each row's prefix near the midline, and its prefix over the temple.
@@ -80,6 +92,9 @@ def _positions() -> dict[str, Floats]:
     add_pair("LO", 2, direction(112, 45))  # beside the eye
     add_pair("IO", 2, direction(135, 24))  # below the eye
     add_pair("Jaw", 2, direction(145, 62))
+    for letter, (from_vertex_deg, from_nose_deg) in _IN_EAR.items():
+        sites[f"EL{letter}"] = direction(from_vertex_deg, -from_nose_deg)
+        sites[f"ER{letter}"] = direction(from_vertex_deg, from_nose_deg)
     sites |= {name: np.array(at) for name, at in _BODY.items()}
     return sites
 

@@ -12,10 +12,13 @@ from headset_core.timebase import to_ticks
 
 MAX_RUN_S = 10 * 365 * 86_400
 BLINK_S = 0.35
+EVOKED_S = 0.8
 
 Duration = Annotated[float, Field(ge=0.001, le=86_400, description="How long it lasts")]
 MainsFrequency = Annotated[float, Field(ge=10, le=400)]
 CommonMode = Annotated[float, Field(ge=0, le=1000)]
+ContactKind = Literal["dry", "wet", "in_ear", "short"]
+Response = Annotated[float, Field(ge=0, le=10, description="1 is a usual adult; 0 is no response")]
 
 
 class Event(Table):
@@ -87,6 +90,26 @@ class GelDrying(ContactEvent):
     factor: float = Field(default=10.0, ge=0.001, le=1000, description="Below 1 wets it again")
 
 
+class ContactChange(ContactEvent):
+    """The contact becomes another kind, as when gel is added. Its offset stays."""
+
+    kind: Literal["contact_change"] = "contact_change"
+    contact: ContactKind = Field(description="The new kind")
+
+    @property
+    def label(self) -> str:
+        return f"{super().label} {self.contact}"
+
+
+class Tapping(SiteEvent, SubjectEvent):
+    """A finger taps the electrode, which presses its contact and stretches the skin."""
+
+    kind: Literal["tapping"] = "tapping"
+    duration_s: Duration = 2.0
+    frequency_hz: float = Field(default=1.5, ge=0.1, le=5, description="Taps a second")
+    strength: float = Field(default=1.0, ge=0, le=10, description="1 makes a millivolt or two")
+
+
 class Motion(SiteEvent, SubjectEvent):
     """Movement rocks the electrode, which changes its impedance and its offset."""
 
@@ -142,6 +165,57 @@ class JawClench(SubjectEvent):
     kind: Literal["jaw_clench"] = "jaw_clench"
     duration_s: Duration = 1.0
     amplitude_uv: float = Field(default=60.0, ge=0, le=2000, description="RMS, over the muscle")
+
+
+class Seizure(SubjectEvent):
+    """Generalised spike and wave, strongest over the forehead."""
+
+    kind: Literal["seizure"] = "seizure"
+    duration_s: Duration = 5.0
+    frequency_hz: float = Field(default=3.0, ge=1, le=6, description="Of the complexes")
+    amplitude_uv: float = Field(default=1000.0, ge=0, le=5000, description="Peak, at Fz")
+
+
+class Stimulus(SubjectEvent):
+    """The subject sees a flash. A target, which they were waiting for, also evokes a P300."""
+
+    kind: Literal["stimulus"] = "stimulus"
+    target: bool = Field(default=True, description="The one that the subject attends to")
+    strength: Response = 1.0
+
+    @property
+    def length_s(self) -> float:
+        return EVOKED_S
+
+    @property
+    def label(self) -> str:
+        return f"{self.kind} {'target' if self.target else 'nontarget'}"
+
+
+class Flicker(SubjectEvent):
+    """The subject looks at a flickering light, which evokes an SSVEP."""
+
+    kind: Literal["flicker"] = "flicker"
+    frequency_hz: float = Field(default=12.0, ge=3, le=90, description="Of the light")
+    duration_s: Duration = 4.0
+    strength: Response = 1.0
+
+    @property
+    def label(self) -> str:
+        return f"{self.kind} {self.frequency_hz:g} Hz"
+
+
+class ImaginedMovement(SubjectEvent):
+    """The subject imagines moving a hand, and the mu rhythm drops on the opposite side."""
+
+    kind: Literal["imagined_movement"] = "imagined_movement"
+    hand: Literal["left", "right"] = Field(description="The hand that is imagined")
+    duration_s: Duration = 4.0
+    strength: Response = 1.0
+
+    @property
+    def label(self) -> str:
+        return f"{self.kind} {self.hand}"
 
 
 class ClockError(SubjectEvent):
@@ -212,9 +286,10 @@ class Calibrate(SiteEvent):
 EVENT_KINDS: dict[str, type[Event]] = {
     event.model_fields["kind"].default: event
     for event in (
-        *(LeadOff, LeadOn, OffsetStep, GelDrying, Motion, CableVibration, MainsChange),
-        *(EyesOpen, EyesClosed, Blink, JawClench, ClockError, PacketLoss, Mark, SettingChange),
-        *(WriteRegister, Calibrate),
+        *(LeadOff, LeadOn, OffsetStep, GelDrying, ContactChange),
+        *(Tapping, Motion, CableVibration, MainsChange),
+        *(EyesOpen, EyesClosed, Blink, JawClench, Seizure, Stimulus, Flicker, ImaginedMovement),
+        *(ClockError, PacketLoss, Mark, SettingChange, WriteRegister, Calibrate),
     )
 }
 

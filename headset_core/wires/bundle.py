@@ -32,6 +32,7 @@ SKIN: Bundle = {
     "scalp_v": Wire(),
     "common_mode_v": Wire(),
     "movement": Wire(length=each_beat, optional=True),
+    "pressure": Wire(length=each_beat, optional=True),
     "cable_current_a": Wire(optional=True),
 }
 

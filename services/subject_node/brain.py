@@ -1,7 +1,9 @@
-"""EEG from dipoles in the head: a 1/f background all over the cortex, and occipital alpha.
+"""EEG from dipoles in the head: a 1/f background all over the cortex, occipital alpha, and mu.
 
 Sources are placed by seed alone, so a site's EEG is the same whichever other sites are worn.
 """
+
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -17,11 +19,14 @@ _WIDESPREAD_UV = 13.0  # at Cz, from the whole cortex in step
 _BACKGROUND_EXPONENT = 1.3
 ALPHA_EYES_OPEN_UV = 4.0  # at Oz
 ALPHA_EYES_CLOSED_UV = 22.0
+_MU_UV = 7.0  # at C3 and C4
 
 _CORTEX_SOURCES = 64
 _CORTEX_RADIUS = 0.6  # a wide patch of cortex looks like one deeper dipole
 _ALPHA_RADIUS = 0.55
 _ALPHA_DIRECTIONS_DEG = ((85, 160), (85, -160), (88, 180), (56, 180))
+_PATCH_RADIUS = 0.7
+_HAND_AREAS = {"C3": (45, -90), "C4": (45, 90)}
 
 
 def background(seed: int, electrodes: Floats) -> Rhythm:
@@ -41,10 +46,30 @@ def background(seed: int, electrodes: Floats) -> Rhythm:
 
 def alpha(seed: int, electrodes: Floats) -> Rhythm:
     """Of unit RMS at Oz. Its narrow band makes it wax and wane."""
-    peak_hz = generator(seed, "subject", "alpha peak").uniform(9.5, 10.5)
+    peak_hz = _alpha_peak_hz(seed)
     outward = np.array([sites.direction(*angles) for angles in _ALPHA_DIRECTIONS_DEG])
     gains = _gains(electrodes, _ALPHA_RADIUS * outward, outward, unit_at="Oz")
     return Rhythm(seed, "alpha", band(peak_hz - 0.7, peak_hz + 0.7), gains)
+
+
+def mu_rhythms(seed: int) -> Rhythm:
+    """Of the left and the right hand area, a little faster than alpha."""
+    peak_hz = _alpha_peak_hz(seed) + 1
+    return Rhythm(seed, "mu", band(peak_hz - 1, peak_hz + 1), np.eye(len(_HAND_AREAS)))
+
+
+def mu_patterns_uv(electrodes: Floats) -> list[Floats]:
+    return [_MU_UV * patch(electrodes, [area], site) for site, area in _HAND_AREAS.items()]
+
+
+def patch(electrodes: Floats, directions_deg: Sequence[tuple[float, float]], at: str) -> Floats:
+    """Electrodes × 1: some cortex that acts in step, and gives 1 `at` a site above it."""
+    outward = np.array([sites.direction(*angles) for angles in directions_deg])
+    return _gains(electrodes, _PATCH_RADIUS * outward, outward, unit_at=at, in_step=True)
+
+
+def _alpha_peak_hz(seed: int) -> float:
+    return generator(seed, "subject", "alpha peak").uniform(9.5, 10.5)
 
 
 def _gains(

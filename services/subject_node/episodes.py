@@ -11,8 +11,6 @@ from headset_core.timebase import TICK_S
 
 AnyEvent = TypeVar("AnyEvent", bound=Event)
 
-_RAMP_S = 0.1
-
 
 class Episodes(Generic[AnyEvent]):
     """The events of one kind that are still going on."""
@@ -32,8 +30,8 @@ class Episodes(Generic[AnyEvent]):
             yield event, (ticks - event.tick) * TICK_S
 
 
-def swell(since_start_s: Floats, duration_s: float) -> Floats:
+def swell(since_start_s: Floats, duration_s: float, ramp_s: float = 0.1) -> Floats:
     """An envelope that eases from 0 to 1 and back, and is exactly 0 outside the episode."""
     from_edge_s = np.minimum(since_start_s, duration_s - since_start_s)
-    rise = np.clip(from_edge_s / min(_RAMP_S, duration_s / 2), 0, 1)
+    rise = np.clip(from_edge_s / min(ramp_s, duration_s / 2), 0, 1)
     return rise * rise * (3 - 2 * rise)

@@ -4,7 +4,7 @@ import numpy as np
 
 from headset_core import sites
 from headset_core.arrays import Floats, Wires
-from headset_core.scenario.events import CableVibration, Event, Motion
+from headset_core.scenario.events import CableVibration, Event, Motion, Tapping
 from headset_core.scenario.model import Scenario
 from headset_core.seeding import generator
 from headset_core.timebase import TICKS_PER_BEAT, Span
@@ -14,12 +14,14 @@ from subject_node.episodes import Episodes, swell
 # so no two strides are alike.
 _MULTIPLES_OF_PACE = np.array([1.0, 0.47, 2.03, 3.11])
 _WEIGHTS = np.array([0.7, 0.35, 0.3, 0.15])
+_TAP_S = 0.16
 
 
 class Movement:
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
         self._motions = Episodes[Motion]()
+        self._taps = Episodes[Tapping]()
         self._vibrations = Episodes[CableVibration]()
         # The head moves as one, but each electrode rides it with its own lag and looseness.
         self._lags_rad, self._looseness = [], []
@@ -32,12 +34,19 @@ class Movement:
         match event:
             case Motion():
                 self._motions.start(event)
+            case Tapping():
+                self._taps.start(event)
             case CableVibration():
                 self._vibrations.start(event)
 
     def add_to(self, skins: list[Wires], span: Span) -> None:
         ticks = span.tick_numbers()
-        for motion, since_s in self._motions.during(ticks[span.offsets(TICKS_PER_BEAT)]):
+        beat_ticks = ticks[span.offsets(TICKS_PER_BEAT)]
+        for tapping, since_s in self._taps.during(beat_ticks):
+            pressure = _taps(self._scenario.seed, tapping, since_s)
+            for index in self._scenario.electrodes_in(tapping):
+                _add(skins[index], "pressure", self._looseness[index] * pressure)
+        for motion, since_s in self._motions.during(beat_ticks):
             envelope = motion.strength * swell(since_s, motion.duration_s)
             pace_rad = 2 * np.pi * motion.frequency_hz * since_s
             for index in self._scenario.electrodes_in(motion):
@@ -49,6 +58,21 @@ class Movement:
             current_a = envelope_a * np.sin(2 * np.pi * shake.frequency_hz * since_s)
             for index in self._scenario.electrodes_in(shake):
                 _add(skins[index], "cable_current_a", self._looseness[index] * current_a)
+
+
+def _taps(seed: int, event: Tapping, since_s: Floats) -> Floats:
+    """One tap in each period, a little late and of a random force, and always a whole one."""
+    period_s, pressure = 1 / event.frequency_hz, np.zeros_like(since_s)
+    for number in range(int(since_s[0] // period_s), int(since_s[-1] // period_s) + 1):
+        lateness, force = generator(seed, "tap", event.tick, number).uniform([0, 0.7], [0.2, 1.3])
+        start_s = (number + lateness * bool(number)) * period_s
+        if number and start_s + _TAP_S > event.duration_s:
+            break
+        progress = (since_s - start_s) / min(_TAP_S, event.duration_s)
+        pressure += (
+            np.where((progress > 0) & (progress < 1), np.sin(np.pi * progress) ** 2, 0) * force
+        )
+    return event.strength * pressure
 
 
 def _add(skin: Wires, name: str, values: Floats) -> None:

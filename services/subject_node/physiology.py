@@ -11,6 +11,7 @@ from headset_core.scenario.model import Scenario
 from headset_core.timebase import BEAT_HZ, TICK_S, TICKS_PER_BEAT
 from subject_node import artifacts, brain
 from subject_node.episodes import Episodes, swell
+from subject_node.responses import Responses
 from subject_node.rhythms import CHUNK_BEATS
 
 _EYES_RESPONSE_S = 0.3
@@ -21,6 +22,7 @@ class _Chunk(NamedTuple):
 
     steady_uv: Floats
     alpha: Floats
+    mu: Floats
     blinks: Floats
     jaw: Floats
 
@@ -34,7 +36,10 @@ class Physiology:
             self._brain = (
                 brain.background(self._seed, electrodes),
                 brain.alpha(self._seed, electrodes),
+                brain.mu_rhythms(self._seed),
             )
+        self._mu_patterns_uv = brain.mu_patterns_uv(electrodes)
+        self._responses = Responses(self._seed, electrodes)
         self._jaw = artifacts.jaw_muscles(self._seed)
         self._blink_pattern = artifacts.blink_pattern(electrodes)[:, None]
         self._jaw_patterns = artifacts.jaw_patterns(scenario.electrodes).T[:, :, None]
@@ -56,6 +61,7 @@ class Physiology:
                 self._blinks.start(event)
             case JawClench():
                 self._clenches.start(event)
+        self._responses.apply(event)
 
     def scalp_uv(self, beats: range) -> Floats:
         """Electrodes × beats."""
@@ -76,13 +82,14 @@ class Physiology:
         jaw = self._jaw.chunk(number)
         if self._brain is None:
             nothing = np.zeros((len(self._blink_pattern), CHUNK_BEATS))
-            return _Chunk(nothing, nothing, nothing[0], jaw)
-        background, alpha = self._brain
+            return _Chunk(nothing, nothing, np.zeros((2, CHUNK_BEATS)), nothing[0], jaw)
+        background, alpha, mu = self._brain
         time_s = (number * CHUNK_BEATS + np.arange(CHUNK_BEATS)) / BEAT_HZ
         heart = artifacts.heartbeats(self._subject.heart_rate_bpm, time_s)
         return _Chunk(
             steady_uv=background.chunk(number) + self._heart_pattern_uv * heart,
             alpha=alpha.chunk(number),
+            mu=mu.chunk(number),
             blinks=artifacts.spontaneous_blinks(self._seed, self._subject.blinks_per_min, time_s),
             jaw=jaw,
         )
@@ -94,6 +101,11 @@ class Physiology:
         for blink, since_s in self._blinks.during(ticks):
             blinks_uv += blink.amplitude_uv * artifacts.blink_shape(since_s)
         scalp_uv = part.steady_uv + alpha_uv * part.alpha + self._blink_pattern * blinks_uv
+        for pattern_uv, mu in zip(
+            self._mu_patterns_uv, self._responses.damp(part.mu, ticks), strict=True
+        ):
+            scalp_uv += pattern_uv * mu
+        self._responses.add_to(scalp_uv, ticks)
         for clench, since_s in self._clenches.during(ticks):
             strength_uv = clench.amplitude_uv * swell(since_s, clench.duration_s)
             for pattern, muscle in zip(self._jaw_patterns, part.jaw, strict=True):
