@@ -90,7 +90,9 @@ class CmfbBackEnd(BackEnd):
 
     def register_words(self, settings: ChipSettings) -> list[dict[int, int]]:
         assert isinstance(settings, cmfb.CmfbSettings)
-        return [cmfb.REGISTERS.encode(settings.electrode_fields())] * self._electrodes
+        return [
+            cmfb.REGISTERS.encode(settings.electrode_fields(is_reference=False))
+        ] * self._electrodes
 
     def next_cut(self, tick: int) -> int | None:
         ends = self._wires.calibration_ends

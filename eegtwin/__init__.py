@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from eegtwin.client import Headset, connect
     from eegtwin.launcher import launch
+    from eegtwin.motion import cancel_motion
     from eegtwin.recording import Recording
     from eegtwin.rendering import render
     from headset_core.errors import EegtwinError, InputError, RestartedError, UnavailableError
@@ -27,6 +28,7 @@ __all__ = [
     "RestartedError",
     "Scenario",
     "UnavailableError",
+    "cancel_motion",
     "connect",
     "launch",
     "load_scenario",
@@ -37,6 +39,7 @@ __all__ = [
 _HOMES = {
     "eegtwin.client": ("Headset", "connect"),
     "eegtwin.launcher": ("launch",),
+    "eegtwin.motion": ("cancel_motion",),
     "eegtwin.recording": ("Recording",),
     "eegtwin.rendering": ("render",),
     "headset_core.errors": ("EegtwinError", "InputError", "RestartedError", "UnavailableError"),

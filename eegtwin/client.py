@@ -156,6 +156,7 @@ class Headset:
         impedance: bool = True,
         truth: bool = False,
         dc: bool = False,
+        cleaned: bool = False,
         codes: bool = False,
         reconnect_s: float = 30.0,
     ) -> Generator[Block, None, None]:
@@ -175,6 +176,7 @@ class Headset:
             with_impedance=impedance,
             with_truth=truth,
             with_dc=dc,
+            with_cleaned=cleaned,
             with_codes=codes,
         )
         return self._resuming(request, reconnect_s)
@@ -184,7 +186,7 @@ class Headset:
     ) -> Recording:
         """So many seconds from `from_sample`, or from now, with truth and all that is measured."""
         blocks = self.stream(
-            from_sample=from_sample, seconds=seconds, truth=True, dc=True, codes=codes
+            from_sample=from_sample, seconds=seconds, truth=True, dc=True, cleaned=True, codes=codes
         )
         return gather(blocks, to_samples(seconds, self.sample_rate_hz), self._montage())
 

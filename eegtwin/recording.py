@@ -57,9 +57,10 @@ class Recording(Block):
         impedance: bool = False,
         truth: bool = False,
         dc: bool = False,
+        cleaned: bool = False,
     ) -> None:
         """Write a .bdf, .edf, .csv or .fif file."""
-        layout = Layout(self._montage, self.sample_count, impedance, truth, dc)
+        layout = Layout(self._montage, self.sample_count, impedance, truth, dc, cleaned)
         with contextlib.closing(Recorder(Path(path), layout)) as recorder:
             recorder.add(self)
 

@@ -23,7 +23,7 @@ from headset_core.circuits.amplifier import (
     tune_ripple_loop,
 )
 from headset_core.circuits.chopper import CMOS, Chopper
-from headset_core.circuits.clocks import beat_end, in_phase_wave, period_ticks, square_wave
+from headset_core.circuits.clocks import beat_end, current_source, period_ticks, square_wave
 from headset_core.circuits.feedback import (
     FeedbackStage,
     amplify,
@@ -45,7 +45,7 @@ from headset_core.parameters import Overrides, build, fitted, given
 from headset_core.seeding import generator
 from headset_core.sites import place
 from headset_core.timebase import TICKS_PER_BEAT, TICKS_PER_MS, Span
-from headset_core.wires.pwm import PwmReceiver
+from headset_core.wires.pwm import PwmRegisters
 
 _INJECTION_PERIOD = period_ticks(INJECTION_HZ)
 
@@ -109,8 +109,7 @@ class AspElectrode:
         capacitor, offset, current = generator(seed, place(site), "die").standard_normal(3)
         self._current_error = 1 + circuit.current_mismatch * current
 
-        self._pwm = PwmReceiver()
-        self._registers = ELECTRODE_REGISTERS.reset_words()
+        self._registers = PwmRegisters(ELECTRODE_REGISTERS)
         self._core = new_core(
             seed,
             site,
@@ -130,18 +129,16 @@ class AspElectrode:
             input_limit_v=circuit.input_limit_v,
             output_limit_v=circuit.output_limit_v,
         )
-        self._latched: dict[int, int] = {}
         self._obey_registers()
 
     def begin(self, span: Span, skin: Wires, control: Wires) -> Wires:
-        # The back end ends a block where a burst latches, so this is the very tick.
-        if self._latched:
-            self._registers |= self._latched
+        if self._registers.listen(control, span):
             self._obey_registers()
-        self._latched = self._pwm.receive(control.get("pwm"), span.ticks)
         if span.settle:
             self._settle(span.first_tick)
-        injected_a = _current_source(span.first_tick, span.ticks, self._injected_peak_a)
+        injected_a = current_source(
+            span.first_tick, span.ticks, _INJECTION_PERIOD, self._injected_peak_a
+        )
         self._first_tick = span.first_tick
         self._cable_current_a = skin.get("cable_current_a")
         self._input_v = self._contact.input_v(span, skin, injected_a)
@@ -161,7 +158,7 @@ class AspElectrode:
         return {"analog_v": analog_v}
 
     def _obey_registers(self) -> None:
-        circuit, fields = self._circuit, ELECTRODE_REGISTERS.decode(self._registers)
+        circuit, fields = self._circuit, self._registers.fields()
         gain, chop_hz = fields["gain"], fields["chop_hz"]
         reduces_ripple = bool(fields["ripple_reduction"] and chop_hz)
         chopper = circuit.chopper()
@@ -199,14 +196,6 @@ class AspElectrode:
         if not self._core.chop_period:
             steady_v += slow_error_v(self._core, tick)
         settle_stage(self._stage, steady_v)
-
-
-@kernel
-def _current_source(first_tick: int, ticks: int, peak_a: float) -> Floats:
-    current_a = np.empty(ticks)
-    for index in range(ticks):
-        current_a[index] = peak_a * in_phase_wave(first_tick + index, _INJECTION_PERIOD)
-    return current_a
 
 
 @kernel

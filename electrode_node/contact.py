@@ -41,7 +41,7 @@ _BODY_V_PER_COMMON_MODE_V = 640.0  # 3.2 V to earth for 5 mV across the bias ele
 _DRIFT_TIME_S = 300.0
 _REPOLARISATION_S = 0.08  # the double layer lags the movement that disturbs it
 _CREEP_S = 0.3  # pressed skin goes on yielding, which the impedance does not show
-_CREEP_SHARE = 0.5  # fitted to the 19 dB that cancellation gains in Pandey 2022
+_CREEP_SHARE = 0.4  # fitted to the 19 dB that cancellation gains in Pandey 2022
 _MAX_LOG_SCALE = math.log(1e6)
 
 _STILL = np.zeros(0)

@@ -32,6 +32,8 @@ def encode_block(block: Block, run_id: str) -> api.StreamSamplesResponse:
         message.truth_uv.extend(block.truth_uv.ravel().tolist())
     if block.dc_eeg_uv is not None:
         message.dc_eeg_uv.extend(block.dc_eeg_uv.ravel().tolist())
+    if block.cleaned_uv is not None:
+        message.cleaned_uv.extend(block.cleaned_uv.ravel().tolist())
     if block.codes is not None:
         message.codes.extend(block.codes.ravel().tolist())
     return message
@@ -58,6 +60,9 @@ def decode_block(
         impedance_ohm=impedance_ohm,
         truth_uv=array(message.truth_uv) if request.with_truth else None,
         dc_eeg_uv=array(message.dc_eeg_uv) if request.with_dc and device.full_scale_dc_uv else None,
+        cleaned_uv=array(message.cleaned_uv)
+        if request.with_cleaned and device.full_scale_ohm
+        else None,
         codes=array(message.codes, np.int32, len(device.code_paths))
         if request.with_codes
         else None,

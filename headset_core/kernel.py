@@ -116,7 +116,7 @@ def _example(hint: Any) -> object:
     if get_origin(hint) is Sequence:
         return new_states(get_args(hint)[0], 1)
     if get_origin(hint) is Annotated:
-        return np.zeros((2, 2))  # Matrix
+        return np.zeros((2, 2), np.asarray(_example(get_args(hint)[0])).dtype)  # a matrix
     if isinstance(hint, type) and issubclass(hint, State):
         return new_state(hint)
     (scalar,) = get_args(get_args(hint)[1])  # NDArray[scalar]

@@ -46,6 +46,8 @@ class Block:
     """The scalp itself, before contact, mains and chips."""
     dc_eeg_uv: NDArray[np.float32] | None = None
     """EEG down to DC, offset included, on a headset that has a DC channel."""
+    cleaned_uv: NDArray[np.float32] | None = None
+    """EEG with motion artifacts cancelled, on a headset that measures impedance."""
     codes: NDArray[np.int32] | None = None
     """Raw ADC codes: signal paths × channels × samples."""
     markers: tuple[Marker, ...] = ()
@@ -64,4 +66,4 @@ class Block:
         return self.first_sample + self.sample_count
 
 
-ARRAYS = ("eeg_uv", "flags", "impedance_ohm", "truth_uv", "dc_eeg_uv", "codes")
+ARRAYS = ("eeg_uv", "flags", "impedance_ohm", "truth_uv", "dc_eeg_uv", "cleaned_uv", "codes")

@@ -68,6 +68,16 @@ class Lab:
         """`contacts` gives exact values for the channels in order, and then for the reference."""
         return self._render(self._set_up(tones, contacts, events, mains_mv), seconds)
 
+    def run_one(
+        self,
+        seconds: float,
+        tones: Sequence[Table] = (),
+        contacts: Sequence[Table] = (),
+        events: Sequence[Table] = (),
+    ) -> Recording:
+        """With the first channel alone, which is quicker."""
+        return self._render(self._set_up(tones, contacts, events, channels=CHANNELS[:1]), seconds)
+
     def run_on_subject(self, seconds: float, keys: Table) -> Recording:
         return self._render(Scenario.parse({**self._kept, **keys}), seconds)
 
@@ -85,14 +95,29 @@ class Lab:
         tones: Sequence[Table] = (),
         contacts: Sequence[Table] = (),
         events: Sequence[Table] = (),
+        alone: bool = False,
     ) -> NDArray[Any]:
         """Points × ticks. A probe point is a site and one of its wires, such as "C3.analog_v"."""
-        parts = self._watch(points, seconds, self._set_up(tones, contacts, events))
+        parts = self._watch(
+            points,
+            seconds,
+            self._set_up(tones, contacts, events, channels=CHANNELS[:1] if alone else CHANNELS),
+        )
         return np.array([np.hstack(part)[-round(seconds * TICK_HZ) :] for part in parts])
 
     def wire(self, point: str) -> NDArray[Any]:
         """What a probe point carries in one block, for a wire that is not a waveform."""
         return self._watch([point], 0.01, self._set_up((), (), ()))[0][-1]
+
+    def bits(self, point: str, seconds: float, tones: Sequence[Table] = ()) -> NDArray[np.uint8]:
+        """A packed bit stream, from the start of the warm-up."""
+        (blocks,) = self._watch(
+            [point], seconds, self._set_up(tones, (), (), channels=CHANNELS[:1])
+        )
+        return np.unpackbits(np.hstack(blocks))
+
+    def altered(self, **parameters: float) -> Self:
+        return replace(self, overrides={**self.overrides, **parameters})
 
     def supply_a(self, channels: int = len(CHANNELS)) -> float:
         """What an ammeter in the supply wire reads."""
@@ -123,17 +148,18 @@ class Lab:
         contacts: Sequence[Table],
         events: Sequence[Table],
         mains_mv: float = 0,
+        channels: Sequence[str] = CHANNELS,
     ) -> Scenario:
         return Scenario.parse(
             {
                 **self._kept,
-                "channels": CHANNELS,
+                "channels": channels,
                 "reference": REFERENCE,
                 "subject": {"source": "silence", "tones": tones},
                 "mains": {"common_mode_mv": mains_mv},
                 "contact": {
                     "kind": "short",
-                    **dict(zip((*CHANNELS, REFERENCE), contacts, strict=False)),
+                    **dict(zip((*channels, REFERENCE), contacts, strict=False)),
                 },
                 "events": events,
             }

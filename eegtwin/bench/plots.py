@@ -23,6 +23,9 @@ class Plot:
     log: str = ""
     """The axes that are logarithmic: x, y or xy."""
     y_range: tuple[float, float] | None = None
+    colour: str = ""
+    """If given, the function gives x, y and a picture of this quantity, over `colour_range`."""
+    colour_range: tuple[float, float] = (0, 1)
     paper: Sequence[Sequence[float]] = ()
     """Points that the paper states."""
     traces: Sequence[Mapping[str, Any]] = ({},)
@@ -43,8 +46,14 @@ def draw(plot: Plot, lab: Lab) -> str:
     axes = figure.add_subplot(xlabel=plot.x, ylabel=plot.y)
     for trace in plot.traces:
         arguments = arguments_for(plot.measure, plot.constants) | trace.get("arguments", {})
-        x, y = measurement(plot.measure)(lab.set(**trace.get("chip", {})), **arguments)
-        axes.plot(x, y, ".-" if len(x) < 20 else "-", label=trace.get("label", "measured"))
+        x, y, *picture = measurement(plot.measure)(lab.set(**trace.get("chip", {})), **arguments)
+        if picture:
+            edges = x[0], x[-1], y[0], y[-1]
+            image = axes.imshow(picture[0], origin="lower", aspect="auto", extent=edges)
+            image.set_clim(*plot.colour_range)
+            figure.colorbar(image, label=plot.colour)
+        else:
+            axes.plot(x, y, ".-" if len(x) < 20 else "-", label=trace.get("label", "measured"))
     if plot.paper:
         axes.plot(*zip(*plot.paper, strict=True), "kD", fillstyle="none", label="paper")
     if plot.y_range:
@@ -56,9 +65,10 @@ def draw(plot: Plot, lab: Lab) -> str:
             axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if high < 200 * low else (1,)))
             axis.set_major_formatter(lambda value, _: _short(value))
             axis.set_minor_formatter(ticker.NullFormatter())
-    axes.grid(color="0.9")
-    axes.spines[["top", "right"]].set_visible(False)
-    axes.legend(fontsize="small", framealpha=0.9, edgecolor="none")
+    if not plot.colour:
+        axes.grid(color="0.9")
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.legend(fontsize="small", framealpha=0.9, edgecolor="none")
     svg = io.StringIO()
     with matplotlib.rc_context({"svg.hashsalt": plot.title}):
         figure.savefig(svg, format="svg")

@@ -8,7 +8,7 @@ from eegtwin.files.layout import Layout
 from eegtwin.files.recorder import Recorder
 from headset_core.errors import InputError, quoted, suggest
 
-_EXTRAS = ("impedance", "truth", "dc")
+_EXTRAS = ("impedance", "truth", "dc", "cleaned")
 
 
 @contextlib.contextmanager
@@ -23,8 +23,8 @@ def recording_to(output: Path, layout: Layout) -> Iterator[Recorder]:
         print(f"wrote {output}: {len(montage.channels)} channels, {seconds:g} s")
 
 
-def parse_extras(text: str) -> tuple[bool, bool, bool]:
+def parse_extras(text: str) -> tuple[bool, bool, bool, bool]:
     names = {name.strip().lower() for name in text.split(",")} - {""}
     for name in names.difference(_EXTRAS):
         raise InputError(f"--with: unknown name {quoted(name)}; {suggest(name, _EXTRAS)}")
-    return "impedance" in names, "truth" in names, "dc" in names
+    return "impedance" in names, "truth" in names, "dc" in names, "cleaned" in names

@@ -25,7 +25,7 @@ def record(
     from_sample: int | None,
 ) -> None:
     check_format(output)
-    impedance, truth, dc = parse_extras(extras)
+    impedance, truth, dc, cleaned = parse_extras(extras)
     with connect() as headset:
         rate_hz, status = headset.sample_rate_hz, headset.status()
         count = to_samples(seconds, rate_hz)
@@ -36,7 +36,7 @@ def record(
         if status["state"] == "paused" and first + count > status["sample_index"]:
             _note("the headset is paused; waiting for it to resume")
         start_unix_s = time.time() + (first - status["sample_index"]) / rate_hz
-        layout = Layout(headset._montage(), count, impedance, truth, dc, start_unix_s)
+        layout = Layout(headset._montage(), count, impedance, truth, dc, cleaned, start_unix_s)
         with recording_to(output, layout) as recorder, progress("recording", count) as advance:
             for block in _across_restarts(headset, first, layout, recorder):
                 if block.missed_samples:
@@ -59,6 +59,7 @@ def _across_restarts(
                 impedance=layout.impedance,
                 truth=layout.truth,
                 dc=layout.dc,
+                cleaned=layout.cleaned,
             ):
                 if restarted:
                     gap = round((block.timestamp_s - ended_s) * rate_hz)

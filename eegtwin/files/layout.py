@@ -44,11 +44,12 @@ class Layout:
     impedance: bool = False
     truth: bool = False
     dc: bool = False
+    cleaned: bool = False
     start_unix_s: float | None = None
     """None leaves the date out, so that a render gives the same bytes every time."""
 
     def __post_init__(self) -> None:
-        if self.impedance and not self.montage.full_scale_ohm:
+        if (self.impedance or self.cleaned) and not self.montage.full_scale_ohm:
             raise InputError(f"{self.montage.headset} measures no impedance")
         if self.dc and not self.montage.full_scale_dc_uv:
             raise InputError(f"{self.montage.headset} has no DC channel")
@@ -62,6 +63,8 @@ class Layout:
             kinds.append((" true", MICROVOLTS, montage.full_scale_uv))
         if self.dc:
             kinds.append((" DC", MICROVOLTS, montage.full_scale_dc_uv))
+        if self.cleaned:
+            kinds.append((" cleaned", MICROVOLTS, montage.full_scale_uv))
         return [
             Signal(site + suffix, unit, full_scale)
             for suffix, unit, full_scale in kinds
@@ -77,6 +80,8 @@ class Layout:
             arrays.append(block.truth_uv)
         if self.dc and block.dc_eeg_uv is not None:
             arrays.append(block.dc_eeg_uv)
+        if self.cleaned and block.cleaned_uv is not None:
+            arrays.append(block.cleaned_uv)
         return arrays
 
 

@@ -2,7 +2,10 @@
 
 import math
 
-from headset_core.kernel import inlined
+import numpy as np
+
+from headset_core.arrays import Floats
+from headset_core.kernel import inlined, kernel
 from headset_core.timebase import TICK_HZ, TICKS_PER_BEAT
 
 
@@ -27,6 +30,15 @@ def square_wave(tick: int, period: int) -> float:
 def in_phase_wave(tick: int, period: int) -> float:
     """The sign of a cosine. Switched on at the start of a period, it leaves no net charge."""
     return square_wave(tick + (period >> 2), period)
+
+
+@kernel
+def current_source(first_tick: int, ticks: int, period: int, peak_a: float) -> Floats:
+    """The square wave that measures impedance."""
+    current_a = np.empty(ticks)
+    for index in range(ticks):
+        current_a[index] = peak_a * in_phase_wave(first_tick + index, period)
+    return current_a
 
 
 @inlined

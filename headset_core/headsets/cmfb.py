@@ -34,7 +34,7 @@ class CmfbSettings(ChipSettings):
     )
     trimming: bool = Field(default=True, description="Apply the ripple and offset calibrations")
 
-    def electrode_fields(self) -> dict[str, Value]:
+    def electrode_fields(self, is_reference: bool) -> dict[str, Value]:
         return {"gain": self.electrode_gain, **self.model_dump()}
 
 

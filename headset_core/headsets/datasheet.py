@@ -11,7 +11,7 @@ from headset_core.arrays import Bools, Codes, Floats
 from headset_core.scenario.fields import Table
 from headset_core.wires.bundle import Bundle
 from headset_core.wires.logic import Bus
-from headset_core.wires.registers import RegisterMap
+from headset_core.wires.registers import RegisterMap, Value
 
 if TYPE_CHECKING:
     from headset_core.scenario.model import Scenario
@@ -27,6 +27,10 @@ class ChipSettings(Table):
     def share_of_samples(self, path: str) -> float:
         """How many of the samples have a new code for this signal path, from 0 to 1."""
         return 1.0
+
+    def electrode_fields(self, is_reference: bool) -> dict[str, Value]:
+        """The values of an electrode's register fields, by name."""
+        return self.model_dump()
 
 
 @dataclass(frozen=True, slots=True)

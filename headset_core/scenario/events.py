@@ -106,7 +106,7 @@ class Tapping(SiteEvent, SubjectEvent):
 
     kind: Literal["tapping"] = "tapping"
     duration_s: Duration = 2.0
-    frequency_hz: float = Field(default=1.5, ge=0.1, le=5, description="Taps a second")
+    frequency_hz: float = Field(default=1.5, ge=0.1, le=3, description="Taps a second")
     strength: float = Field(default=1.0, ge=0, le=10, description="1 makes a millivolt or two")
 
 

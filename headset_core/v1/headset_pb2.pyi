@@ -146,7 +146,7 @@ class EventKind(_message.Message):
     def __init__(self, kind: _Optional[str] = ..., summary: _Optional[str] = ..., parameters: _Optional[_Iterable[_Union[Parameter, _Mapping]]] = ...) -> None: ...
 
 class StreamSamplesRequest(_message.Message):
-    __slots__ = ("from_sample", "sample_count", "run_id", "with_impedance", "with_truth", "with_codes", "with_dc")
+    __slots__ = ("from_sample", "sample_count", "run_id", "with_impedance", "with_truth", "with_codes", "with_dc", "with_cleaned")
     FROM_SAMPLE_FIELD_NUMBER: _ClassVar[int]
     SAMPLE_COUNT_FIELD_NUMBER: _ClassVar[int]
     RUN_ID_FIELD_NUMBER: _ClassVar[int]
@@ -154,6 +154,7 @@ class StreamSamplesRequest(_message.Message):
     WITH_TRUTH_FIELD_NUMBER: _ClassVar[int]
     WITH_CODES_FIELD_NUMBER: _ClassVar[int]
     WITH_DC_FIELD_NUMBER: _ClassVar[int]
+    WITH_CLEANED_FIELD_NUMBER: _ClassVar[int]
     from_sample: int
     sample_count: int
     run_id: str
@@ -161,10 +162,11 @@ class StreamSamplesRequest(_message.Message):
     with_truth: bool
     with_codes: bool
     with_dc: bool
-    def __init__(self, from_sample: _Optional[int] = ..., sample_count: _Optional[int] = ..., run_id: _Optional[str] = ..., with_impedance: _Optional[bool] = ..., with_truth: _Optional[bool] = ..., with_codes: _Optional[bool] = ..., with_dc: _Optional[bool] = ...) -> None: ...
+    with_cleaned: bool
+    def __init__(self, from_sample: _Optional[int] = ..., sample_count: _Optional[int] = ..., run_id: _Optional[str] = ..., with_impedance: _Optional[bool] = ..., with_truth: _Optional[bool] = ..., with_codes: _Optional[bool] = ..., with_dc: _Optional[bool] = ..., with_cleaned: _Optional[bool] = ...) -> None: ...
 
 class StreamSamplesResponse(_message.Message):
-    __slots__ = ("first_sample", "sample_count", "missed_samples", "timestamp_s", "run_id", "eeg_uv", "flags", "impedance_real_ohm", "impedance_imaginary_ohm", "truth_uv", "codes", "markers", "dc_eeg_uv")
+    __slots__ = ("first_sample", "sample_count", "missed_samples", "timestamp_s", "run_id", "eeg_uv", "flags", "impedance_real_ohm", "impedance_imaginary_ohm", "truth_uv", "codes", "markers", "dc_eeg_uv", "cleaned_uv")
     FIRST_SAMPLE_FIELD_NUMBER: _ClassVar[int]
     SAMPLE_COUNT_FIELD_NUMBER: _ClassVar[int]
     MISSED_SAMPLES_FIELD_NUMBER: _ClassVar[int]
@@ -178,6 +180,7 @@ class StreamSamplesResponse(_message.Message):
     CODES_FIELD_NUMBER: _ClassVar[int]
     MARKERS_FIELD_NUMBER: _ClassVar[int]
     DC_EEG_UV_FIELD_NUMBER: _ClassVar[int]
+    CLEANED_UV_FIELD_NUMBER: _ClassVar[int]
     first_sample: int
     sample_count: int
     missed_samples: int
@@ -191,7 +194,8 @@ class StreamSamplesResponse(_message.Message):
     codes: _containers.RepeatedScalarFieldContainer[int]
     markers: _containers.RepeatedCompositeFieldContainer[Marker]
     dc_eeg_uv: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, first_sample: _Optional[int] = ..., sample_count: _Optional[int] = ..., missed_samples: _Optional[int] = ..., timestamp_s: _Optional[float] = ..., run_id: _Optional[str] = ..., eeg_uv: _Optional[_Iterable[float]] = ..., flags: _Optional[bytes] = ..., impedance_real_ohm: _Optional[_Iterable[float]] = ..., impedance_imaginary_ohm: _Optional[_Iterable[float]] = ..., truth_uv: _Optional[_Iterable[float]] = ..., codes: _Optional[_Iterable[int]] = ..., markers: _Optional[_Iterable[_Union[Marker, _Mapping]]] = ..., dc_eeg_uv: _Optional[_Iterable[float]] = ...) -> None: ...
+    cleaned_uv: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, first_sample: _Optional[int] = ..., sample_count: _Optional[int] = ..., missed_samples: _Optional[int] = ..., timestamp_s: _Optional[float] = ..., run_id: _Optional[str] = ..., eeg_uv: _Optional[_Iterable[float]] = ..., flags: _Optional[bytes] = ..., impedance_real_ohm: _Optional[_Iterable[float]] = ..., impedance_imaginary_ohm: _Optional[_Iterable[float]] = ..., truth_uv: _Optional[_Iterable[float]] = ..., codes: _Optional[_Iterable[int]] = ..., markers: _Optional[_Iterable[_Union[Marker, _Mapping]]] = ..., dc_eeg_uv: _Optional[_Iterable[float]] = ..., cleaned_uv: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class Marker(_message.Message):
     __slots__ = ("sample", "kind", "text", "duration_s")

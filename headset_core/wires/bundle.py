@@ -38,5 +38,11 @@ SKIN: Bundle = {
 
 PWM: Bundle = {"pwm": Wire(np.uint8, optional=True)}
 
+# The reference electrode's own voltage, and its DC operating point in a block that settles.
+REFERENCE: Bundle = {
+    "reference_v": Wire(optional=True),
+    "reference_rest_v": Wire(length=lambda span: 1, optional=True),
+}
+
 # The fields of `circuits.feedback.FeedbackStage`, in order.
 FEEDBACK_STAGE = Wire(length=lambda span: 14)

@@ -11,9 +11,10 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from headset_core.arrays import Bytes
+from headset_core.arrays import Bytes, Wires
 from headset_core.timebase import TICKS_PER_MS, Span
 from headset_core.wires.logic import TICK_NS, Bus, Change
+from headset_core.wires.registers import RegisterMap, Value
 
 TICKS_PER_BIT = 4
 _ADDRESS_BITS, _DATA_BITS = 3, 8
@@ -82,6 +83,25 @@ class PwmReceiver:
                 latched |= _words(self._bits)
                 self._bits = []
         return latched
+
+
+class PwmRegisters:
+    """A chip's registers, behind its receiver."""
+
+    def __init__(self, registers: RegisterMap) -> None:
+        self._map, self._receiver = registers, PwmReceiver()
+        self._words = registers.reset_words()
+        self._latched: dict[int, int] = {}
+
+    def listen(self, control: Wires, span: Span) -> bool:
+        """Whether words latched just before `span`. The back end ends a block where they do."""
+        written = bool(self._latched)
+        self._words |= self._latched
+        self._latched = self._receiver.receive(control.get("pwm"), span.ticks)
+        return written
+
+    def fields(self) -> dict[str, Value]:
+        return self._map.decode(self._words)
 
 
 def _words(bits: list[int]) -> dict[int, int]:

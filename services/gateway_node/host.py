@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from headset_core.headsets.datasheet import Driver
+from headset_core.motion_canceller import MotionCanceller
 from headset_core.samples import Block, Flag
 from headset_core.scenario.model import Scenario
 from headset_core.step import Frames
@@ -17,6 +18,7 @@ class Host:
         self._channels = len(scenario.channels)
         driver: type[Driver] = resolve_name(scenario.datasheet.driver)
         self._driver = driver(self._channels, len(scenario.electrodes), scenario.sample_rate_hz)
+        self._canceller = MotionCanceller(self._channels, scenario.sample_rate_hz)
 
     def receive(self, frames: Frames) -> Block:
         readings = self._driver.decode(frames.payload, frames.settings)
@@ -40,11 +42,16 @@ class Host:
         for electrode in frames.offline:
             serves_all = electrode >= self._channels
             flags[slice(None) if serves_all else electrode] |= np.uint8(Flag.OFFLINE)
+        eeg_uv = with_gaps(readings.eeg_uv, np.float32)
+        impedance_ohm, cleaned_uv = if_measured(readings.impedance_ohm, np.complex64), None
+        if impedance_ohm is not None:
+            cleaned_uv = self._canceller.clean(eeg_uv, impedance_ohm, flags).astype(np.float32)
         return Block(
             first_sample=frames.first_sample,
-            eeg_uv=with_gaps(readings.eeg_uv, np.float32),
+            eeg_uv=eeg_uv,
             flags=flags,
-            impedance_ohm=if_measured(readings.impedance_ohm, np.complex64),
+            impedance_ohm=impedance_ohm,
+            cleaned_uv=cleaned_uv,
             dc_eeg_uv=if_measured(readings.dc_eeg_uv, np.float32),
             truth_uv=frames.truth_uv.astype(np.float32),
             codes=with_gaps(readings.codes, np.int32),

@@ -6,6 +6,7 @@ from collections import deque
 
 from gateway_node.history import History
 from gateway_node.host import Host
+from headset_core.kernel import load_kernels
 from headset_core.link import codec
 from headset_core.link.envelope import BadMessage
 from headset_core.pace import HISTORY_S, PACKET_S
@@ -31,6 +32,7 @@ class Run:
         self.traffic: deque[Burst] = deque()
         self.over = False
         self._host = Host(scenario)
+        load_kernels()
         self._packet_samples = round(PACKET_S * scenario.sample_rate_hz)
         self._due: deque[tuple[float, int]] = deque()  # monotonic deadline, end sample
         self._timer: asyncio.TimerHandle | None = None

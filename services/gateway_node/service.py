@@ -113,6 +113,7 @@ class HeadsetService(FirmwareCalls):
             "impedance_ohm": request.with_impedance,
             "truth_uv": request.with_truth,
             "dc_eeg_uv": request.with_dc,
+            "cleaned_uv": request.with_cleaned,
             "codes": request.with_codes,
         }
         extras = [name for name, wanted in asked.items() if wanted]

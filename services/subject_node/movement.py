@@ -14,7 +14,7 @@ from subject_node.episodes import Episodes, swell
 # so no two strides are alike.
 _MULTIPLES_OF_PACE = np.array([1.0, 0.47, 2.03, 3.11])
 _WEIGHTS = np.array([0.7, 0.35, 0.3, 0.15])
-_TAP_S = 0.16
+_TAP_S = 0.25
 
 
 class Movement:

@@ -66,7 +66,8 @@ def test_the_docs_give_todays_figures_and_fitted_parameters(bench_of, headset):
 def test_the_datasheet_is_whole_and_needs_no_other_file(bench_of, headset):
     _, rows, page = bench_of(headset)
     assert page.count("<svg") == len(plots_of(headset))
-    assert all(link.startswith("#") for link in re.findall(r'(?:href|src)="([^"]*)"', page))
+    links = re.findall(r'(?:href|src)="([^"]*)"', page)
+    assert all(link.startswith(("#", "data:image/png")) for link in links)
     assert all(html.escape(name) in page for name in rows)
 
 

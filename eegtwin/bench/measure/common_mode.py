@@ -12,6 +12,7 @@ from headset_core.arrays import Floats
 
 _COMMON_MODE_UV = 50_000.0  # 100 mVpp
 _TEST_RESISTOR_OHM = 500e6
+_TONE_UV = 100.0
 _SETTLE_S = 0.25
 _HEADSETS = 16
 
@@ -78,21 +79,34 @@ def mains_uv(lab: Lab) -> float:
     return math.sqrt(2 * band_power(*power_density(hum, lab.rate_hz, 4), line_hz - 1, line_hz + 1))
 
 
-def input_impedances_ohm(lab: Lab, frequencies_hz: Sequence[float]) -> Complexes:
+def input_impedances_ohm(
+    lab: Lab,
+    frequencies_hz: Sequence[float],
+    resistor_ohm: float = _TEST_RESISTOR_OHM,
+    tone_uv: float = _TONE_UV,
+) -> Complexes:
     """From how much of a tone is lost across a known resistor. Up to eight frequencies."""
     lab = lab.without_injection()
-    tones = [tone(site, hz, 100) for site, hz in zip(CHANNELS, frequencies_hz, strict=False)]
+    tones = [tone(site, hz, tone_uv) for site, hz in zip(CHANNELS, frequencies_hz, strict=False)]
 
     def read(contacts: Sequence[Table]) -> Complexes:
-        eeg_uv = lab.run(12, tones, contacts).eeg_uv[: len(tones)]
+        run = lab.run if len(tones) > 1 else lab.run_one
+        eeg_uv = run(12, tones, contacts).eeg_uv[: len(tones)]
         return np.diagonal(phasors(eeg_uv, lab.rate_hz, frequencies_hz, 2))
 
-    divided = read([{"series_ohm": _TEST_RESISTOR_OHM}] * len(tones)) / read(())
-    return np.asarray(_TEST_RESISTOR_OHM * divided / (1 - divided), complex)
+    divided = read([{"series_ohm": resistor_ohm}] * len(tones)) / read(())
+    return np.asarray(resistor_ohm * divided / (1 - divided), complex)
 
 
-def input_impedance_mohm(lab: Lab, frequency_hz: float) -> float:
-    return float(abs(input_impedances_ohm(lab, [frequency_hz])[0]) / 1e6)
+def input_impedance_mohm(
+    lab: Lab,
+    frequency_hz: float,
+    test_resistor_ohm: float = _TEST_RESISTOR_OHM,
+    test_tone_uv: float = _TONE_UV,
+) -> float:
+    return float(
+        abs(input_impedances_ohm(lab, [frequency_hz], test_resistor_ohm, test_tone_uv)[0]) / 1e6
+    )
 
 
 def input_resistance_mohm(lab: Lab) -> float:

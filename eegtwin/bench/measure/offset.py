@@ -29,7 +29,7 @@ def offset_step(step_mv: float) -> list[Table]:
 
 def step_recovery_s(lab: Lab, step_mv: float) -> float:
     """From an offset step to the channel's last saturated sample; 0 if it never saturates."""
-    flags = lab.run(STEP_RUN_S, events=offset_step(step_mv)).flags[0]
+    flags = lab.run_one(STEP_RUN_S, events=offset_step(step_mv)).flags[0]
     saturated = np.flatnonzero(flags & np.uint8(Flag.SATURATED))
     return float(saturated[-1] / lab.rate_hz - STEP_AT_S) if len(saturated) else 0.0
 
