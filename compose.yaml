@@ -64,6 +64,10 @@ services:
         blinks_per_min = 12.0
         heart_rate_bpm = 66.0
         tones = []
+        start_s = 0.0
+        loop = true
+
+        [subject.map]
 
         [mains]
         frequency_hz = 50.0

@@ -152,6 +152,7 @@ class Clock:
         self.tick = span.end_tick
 
         scene = self._nodes.observe(span, [e for e in events if isinstance(e, SubjectEvent)])
+        self._markers += scene.markers
         contact_events = [
             (event, self._scenario.electrodes_in(event))
             for event in events

@@ -3,9 +3,11 @@ ARG PYTHON_IMAGE=python:3.12.11-slim-bookworm
 FROM ${PYTHON_IMAGE} AS build
 RUN python3 -m venv /opt/eegtwin
 WORKDIR /source
-# Dependencies first, so that a change to the code reuses their layer.
+# Dependencies first, so that a change to the code reuses their layer. The subject needs the
+# extras that read recordings.
 COPY pyproject.toml .
-RUN python3 -c "import tomllib; print(*tomllib.load(open('pyproject.toml', 'rb'))['project']['dependencies'], sep='\n')" > /tmp/requirements.txt \
+RUN python3 -c "import tomllib; project = tomllib.load(open('pyproject.toml', 'rb'))['project']; extras = project['optional-dependencies']; print(*project['dependencies'], *extras['mne'], *extras['replay'], sep='\n')" \
+        | grep -v '^eegtwin' > /tmp/requirements.txt \
     && /opt/eegtwin/bin/pip install --no-cache-dir -r /tmp/requirements.txt
 COPY . .
 RUN /opt/eegtwin/bin/pip install --no-cache-dir --no-deps .

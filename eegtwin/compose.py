@@ -2,13 +2,18 @@
 
 import itertools
 import os
+import posixpath
 import re
+import stat
 import textwrap
+import warnings
 from importlib import resources
+from pathlib import Path
 from typing import Any
 
 from headset_core.errors import InputError
 from headset_core.link.envelope import electrode_name
+from headset_core.replay.loading import check_recording
 from headset_core.scenario.files import parse_toml, to_toml
 from headset_core.scenario.model import Scenario
 
@@ -21,12 +26,19 @@ _ELECTRODE = """\
     <<: *node
     command: node electrode {site} --backend backend:5555
 """
+_SUBJECT = "    command: node subject --backend backend:5555\n"
+_REPLAYING_SUBJECT = """\
+    command: [node, subject, --backend, "backend:5555", --file, {file}]
+    volumes:
+"""
+_MOUNT = "      - {{type: bind, read_only: true, source: {source}, target: {target}}}\n"
 
 
 def compose_file(scenario: Scenario) -> str:
     template = (resources.files("eegtwin") / "compose.yaml.in").read_text(encoding="utf-8")
     fillings = {
         "SCENARIO": textwrap.indent(_scenario_variables(scenario), " " * 6),
+        "SUBJECT": _subject(check_recording(scenario)),
         "ELECTRODES": "\n".join(
             _ELECTRODE.format(service=electrode_name(site).lower(), site=site)
             for site in scenario.electrodes
@@ -41,13 +53,39 @@ def scenario_in_environment() -> dict[str, Any]:
     return parse_toml("".join(os.environ[name] for name in names), _variable(0))
 
 
+def _subject(files: list[Path]) -> str:
+    """It is given the recording's files, and nothing else of their folder."""
+    if not files:
+        return _SUBJECT
+
+    def inside(file: Path) -> str:
+        beside_first = Path(os.path.relpath(file, files[0].parent)).as_posix()
+        return _yaml_text(posixpath.normpath(f"/recording/{beside_first}"))
+
+    for file in files:
+        if not file.stat().st_mode & stat.S_IROTH:
+            warnings.warn(f"{file}: the container's user may not read it; chmod o+r", stacklevel=3)
+    mounts = (_MOUNT.format(source=_yaml_text(str(file)), target=inside(file)) for file in files)
+    return _REPLAYING_SUBJECT.format(file=inside(files[0])) + "".join(mounts)
+
+
+def _yaml_text(text: str) -> str:
+    """Quoted so that it means nothing to YAML, nor to Compose, which would expand a lone $."""
+    return '"' + _escaped(text, r'[^ -~]|["\\]').replace("$", "$$") + '"'
+
+
+def _escaped(text: str, characters: str) -> str:
+    """TOML and YAML have this escape in common."""
+    return re.sub(characters, lambda match: f"\\U{ord(match[0]):08X}", text)
+
+
 def _variable(part: int) -> str:
     return "EEGTWIN_SCENARIO" + f"_{part + 1}" * (part > 0)
 
 
 def _scenario_variables(scenario: Scenario) -> str:
-    # A marker's text is the only free text. As TOML escapes, it means nothing to YAML or Compose.
-    text = re.sub(r"[^\n -~]|\$", lambda m: f"\\U{ord(m[0]):08X}", to_toml(scenario))
+    # As TOML escapes, markers, labels and paths mean nothing to YAML or Compose.
+    text = _escaped(to_toml(scenario), r"[^\n -~]|\$")
     parts = [""]
     for line in text.splitlines(keepends=True):
         if len(parts[-1]) + len(line) > _PART_BYTES:

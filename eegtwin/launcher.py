@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from gateway_node.listening import Listening
 from headset_core.errors import UnavailableError
 from headset_core.pace import Pace
+from headset_core.replay.loading import check_recording
 from headset_core.scenario.files import ScenarioSource, load_scenario, to_dict
 from headset_core.scenario.model import Scenario
 
@@ -35,7 +36,9 @@ def launch(
     `speed` is a multiple of real time, or "max". Port 0 is any free one.
     """
     pace = Pace.checked(speed, block_ms, paused)
-    processes = Processes(load_scenario(scenario), pace, Listening(grpc_port, http_port))
+    checked = load_scenario(scenario)
+    check_recording(checked)
+    processes = Processes(checked, pace, Listening(grpc_port, http_port))
     try:
         from eegtwin.client import connect
 

@@ -2,6 +2,7 @@
 
 from eegtwin.files.layout import Montage
 from eegtwin.recording import Recording, gather, to_samples
+from headset_core.replay.loading import check_recording
 from headset_core.scenario.files import ScenarioSource, load_scenario
 from headset_core.scenario.model import Scenario
 
@@ -15,6 +16,7 @@ def render(
     """
     checked = load_scenario(scenario)
     count = to_samples(seconds, checked.sample_rate_hz)
+    check_recording(checked)
     from eegtwin.simulation import Simulation  # slow to import, so not before input is checked
 
     blocks = Simulation(checked).blocks(count)

@@ -20,6 +20,8 @@ class Scene:
     """For each electrode, the wires of `SKIN`."""
     truth_uv: Floats
     """Channels × samples: the scalp at each site minus the scalp at the reference."""
+    markers: tuple[Marker, ...]
+    """From a replayed recording."""
 
 
 @dataclass(frozen=True, slots=True)

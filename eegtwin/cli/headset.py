@@ -1,13 +1,27 @@
 """Commands that take a scenario."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from eegtwin.cli import options as opt
 
+if TYPE_CHECKING:
+    from headset_core.scenario.model import Scenario
+
 app = typer.Typer()
+
+
+def _playable(file: Path | None, overrides: list[str] | None) -> "Scenario":
+    from eegtwin.progress import waiting
+    from headset_core.replay.loading import check_recording
+    from headset_core.scenario.files import load_scenario
+
+    scenario = load_scenario(file, overrides or ())
+    with waiting("reading the recording"):
+        check_recording(scenario)
+    return scenario
 
 
 @app.command()
@@ -29,10 +43,10 @@ def up(
     from eegtwin.commands.up import up
     from gateway_node.listening import Listening
     from headset_core.pace import Pace
-    from headset_core.scenario.files import load_scenario
 
     listening = Listening(grpc_port, http_port, host, token, insecure, tls_cert, tls_key)
-    up(load_scenario(scenario, overrides or ()), Pace.checked(speed, block_ms, paused), listening)
+    pace = Pace.checked(speed, block_ms, paused)
+    up(_playable(scenario, overrides), pace, listening)
 
 
 @app.command()
@@ -45,9 +59,8 @@ def render(
 ) -> None:
     """Write a scenario's samples to a file, as fast as possible."""
     from eegtwin.commands.render import render
-    from headset_core.scenario.files import load_scenario
 
-    render(load_scenario(scenario, overrides or ()), seconds, output, extras)
+    render(_playable(scenario, overrides), seconds, output, extras)
 
 
 @app.command()

@@ -12,6 +12,7 @@ from headset_core.errors import InputError
 
 if TYPE_CHECKING:
     from headset_core.link.envelope import Link
+    from headset_core.scenario.model import Scenario
 
 app, node = typer.Typer(), typer.Typer(help="Run one node of a headset, as a container does.")
 app.add_typer(node, name="node")
@@ -33,12 +34,27 @@ def _link(address: str, keys: Path | None) -> "Link":
 
 
 @node.command()
-def subject(backend: Backend = _LINK, keys: Keys = None) -> None:
+def subject(
+    backend: Backend = _LINK,
+    keys: Keys = None,
+    file: Annotated[
+        Path | None, typer.Option(help="Where the scenario's subject.file is on this host.")
+    ] = None,
+) -> None:
     """The person who wears the headset."""
     link = _link(backend, keys)
+    from headset_core.replay.loading import check_recording
+    from headset_core.scenario.files import load_scenario, to_dict
     from subject_node.node import run
 
-    run(link)
+    def adapt(scenario: "Scenario") -> "Scenario":
+        if file and scenario.subject.file:
+            table = to_dict(scenario)
+            scenario = load_scenario(table | {"subject": table["subject"] | {"file": file}})
+        check_recording(scenario)
+        return scenario
+
+    run(link, adapt)
 
 
 @node.command()

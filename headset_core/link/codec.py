@@ -51,6 +51,7 @@ def decode_subject_call(
 def encode_scene(scene: Scene) -> wire.Envelope:
     envelope = wire.Envelope()
     envelope.subject_answer.truth_uv = scene.truth_uv.tobytes()
+    envelope.subject_answer.markers.extend(_encode_markers(scene.markers))
     for skin in scene.skins:
         _encode_wires(skin, envelope.subject_answer.skins.add())
     return envelope
@@ -60,10 +61,13 @@ def decode_scene(envelope: wire.Envelope, scenario: Scenario, span: Span) -> Sce
     answer = _body(envelope, "subject_answer")
     if len(answer.skins) != len(scenario.electrodes):
         raise BadMessage("the wrong number of skins")
-    samples = len(span.every(scenario.ticks_per_sample))
+    samples = span.every(scenario.ticks_per_sample)
+    if any(not samples.start <= marker.sample <= samples.stop for marker in answer.markers):
+        raise BadMessage("a marker of another block")
     return Scene(
         [_decode_wires(skin, SKIN, span) for skin in answer.skins],
-        _decode_truth(answer.truth_uv, scenario, samples),
+        _decode_truth(answer.truth_uv, scenario, len(samples)),
+        _decode_markers(answer.markers),
     )
 
 
@@ -122,10 +126,7 @@ def encode_frames(frames: Frames, timestamp_s: float, wall_period_s: float) -> w
         settings_json=frames.settings.model_dump_json(),
         lost=frames.lost.tobytes(),
         offline=frames.offline,
-        markers=[
-            wire.Frames.Marker(sample=m.sample, kind=m.kind, text=m.text, duration_s=m.duration_s)
-            for m in frames.markers
-        ],
+        markers=_encode_markers(frames.markers),
         world_time_s=frames.world_time_s,
         world_period_s=frames.world_period_s,
         supply_a=frames.supply_a,
@@ -150,7 +151,7 @@ def decode_frames(message: wire.Frames, scenario: Scenario) -> Frames:
         settings=decode_settings(type(scenario.chip), message.settings_json),
         lost=lost,
         offline=tuple(message.offline),
-        markers=tuple(Marker(m.sample, m.kind, m.text, m.duration_s) for m in message.markers),
+        markers=_decode_markers(message.markers),
         world_time_s=message.world_time_s,
         world_period_s=message.world_period_s,
         supply_a=message.supply_a,
@@ -188,6 +189,17 @@ def _decode_events(texts: Iterable[str], scenario: Scenario) -> tuple[Event, ...
         return event
 
     return tuple(_from_json(parse, text) for text in texts)
+
+
+def _encode_markers(markers: Iterable[Marker]) -> list[wire.Frames.Marker]:
+    return [
+        wire.Frames.Marker(sample=m.sample, kind=m.kind, text=m.text, duration_s=m.duration_s)
+        for m in markers
+    ]
+
+
+def _decode_markers(messages: Iterable[wire.Frames.Marker]) -> tuple[Marker, ...]:
+    return tuple(Marker(m.sample, m.kind, m.text, m.duration_s) for m in messages)
 
 
 def _encode_span(span: Span) -> wire.Span:

@@ -1,6 +1,5 @@
 """Scenarios to and from TOML, and `--set` overrides."""
 
-import codecs
 import copy
 import os
 import tomllib
@@ -13,6 +12,8 @@ import tomli_w
 from headset_core.assignments import parse_value, split_assignment
 from headset_core.errors import InputError, quoted
 from headset_core.scenario.model import Scenario
+from headset_core.scenario.replay import anchor_file, fill_in_channels
+from headset_core.text import encoding_of
 
 MAX_FILE_BYTES = 32 * 2**20
 
@@ -23,17 +24,22 @@ def load_scenario(source: ScenarioSource = None, overrides: Iterable[str] = ()) 
     """A checked scenario from a file, a dict or nothing, with `dotted.key=VALUE` overrides."""
     changes = [split_assignment(override) for override in overrides]
     if isinstance(source, Scenario):
-        if not changes:
+        if not changes and source.subject.source != "replay":
             return source
         data = to_dict(source)
+        if source.subject.source == "replay" and "channels" not in source.model_fields_set:
+            del data["channels"]
     elif isinstance(source, str | os.PathLike):
         data = _read(Path(source))
+        anchor_file(data, Path(source).parent)
     elif source is None or isinstance(source, Mapping):
         data = copy.deepcopy(dict(source or {}))
     else:
         raise InputError(f"a scenario is a path, a dict or a Scenario, not {quoted(source)}")
     for dotted_key, text in changes:
         _put(data, dotted_key, parse_value(text))
+    anchor_file(data, Path())
+    fill_in_channels(data)
     return Scenario.parse(data)
 
 
@@ -66,7 +72,7 @@ def _read(path: Path) -> dict[str, Any]:
     if len(raw) > MAX_FILE_BYTES:
         raise InputError(f"{path} is over {MAX_FILE_BYTES // 2**20} MiB, the limit for a scenario")
     try:
-        text = raw.decode(_encoding(raw))
+        text = raw.decode(encoding_of(raw))
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1
         raise InputError(f"{path}, line {line}: not UTF-8 text; save the file as UTF-8") from None
@@ -78,14 +84,3 @@ def parse_toml(text: str, origin: str) -> dict[str, Any]:
         return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
     except (ValueError, RecursionError) as error:
         raise InputError(f"{origin} is not valid TOML: {error}") from None
-
-
-def _encoding(raw: bytes) -> str:
-    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return "utf-32"
-    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    # TOML starts with an ASCII character, so a zero byte beside it means UTF-16 with no mark.
-    if b"\0" in raw[:2]:
-        return "utf-16-be" if raw[0] == 0 else "utf-16-le"
-    return "utf-8-sig"

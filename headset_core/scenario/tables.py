@@ -1,12 +1,16 @@
 """The scenario's [subject], [mains] and [contact] tables."""
 
+import os
+import unicodedata
 from collections.abc import Mapping
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import ConfigDict, Field, model_validator
+from pydantic import ConfigDict, Field, field_validator, model_validator
 
 from headset_core import sites
-from headset_core.errors import nearest
+from headset_core.errors import nearest, quoted
+from headset_core.replay.labels import microvolts_in
+from headset_core.replay.reader import MAX_RATE_HZ, MIN_RATE_HZ
 from headset_core.scenario.events import CommonMode, MainsFrequency
 from headset_core.scenario.fields import KeyProblem, Site, Table
 
@@ -20,11 +24,62 @@ class Tone(Table):
 
 
 class SubjectTable(Table):
-    source: Literal["synthetic", "silence"] = "synthetic"
+    source: Literal["synthetic", "silence", "replay"] = "synthetic"
     eyes: Literal["open", "closed"] = "open"
     blinks_per_min: float = Field(default=12.0, ge=0, le=60)
     heart_rate_bpm: float = Field(default=66.0, ge=0, le=220)
     tones: tuple[Tone, ...] = Field(default=(), max_length=1000)
+
+    file: str | None = Field(default=None, min_length=1, max_length=4096)
+    map: dict[str, Site] = Field(default={}, max_length=1000)
+    unit: str | None = None
+    sample_rate_hz: float | None = Field(default=None, ge=MIN_RATE_HZ, le=MAX_RATE_HZ)
+    start_s: float = Field(default=0.0, ge=0)
+    loop: bool = True
+
+    @field_validator("file", mode="before")
+    @classmethod
+    def _plain_path(cls, file: object) -> object:
+        text = os.fspath(file) if isinstance(file, os.PathLike) else file
+        if isinstance(text, str) and {"Cc", "Cs"} & {unicodedata.category(c) for c in text}:
+            # In TOML's double quotes, the \t of C:\temp is a tab.
+            reason = "it holds a control code; put a Windows path in single quotes"
+            raise ValueError(f"{quoted(text)} is refused: {reason}")
+        return text
+
+    @field_validator("map", mode="before")
+    @classmethod
+    def _labels_to_sites(cls, assigned: object) -> object:
+        if not isinstance(assigned, Mapping):
+            return assigned
+        places = set()
+        for label, site in assigned.items():
+            try:
+                place = sites.place(sites.spell(str(site)))
+            except ValueError as problem:
+                raise KeyProblem(label, f'{problem} (an entry is "label" = "site")') from None
+            if place in places:
+                raise KeyProblem(label, f"{site} is given twice")
+            places.add(place)
+        return assigned
+
+    @field_validator("unit")
+    @classmethod
+    def _voltage(cls, unit: str | None) -> str | None:
+        if unit is not None and not (unit.isprintable() and microvolts_in(unit)):
+            raise ValueError(f"{quoted(unit)} is refused: use V, mV, uV or nV")
+        return unit
+
+    @model_validator(mode="after")
+    def _a_file_for_replay_only(self) -> Self:
+        if self.source == "replay":
+            if self.file is None:
+                raise KeyProblem("file", 'this key is required with source = "replay"')
+            return self
+        for key in ("file", "map", "unit", "sample_rate_hz", "start_s", "loop"):
+            if getattr(self, key) != SubjectTable.model_fields[key].default:
+                raise KeyProblem(key, 'this key needs source = "replay"')
+        return self
 
 
 class MainsTable(Table):

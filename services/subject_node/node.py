@@ -1,5 +1,6 @@
 """The subject's process."""
 
+from collections.abc import Callable
 from typing import NoReturn
 
 from headset_core.kernel import load_kernels
@@ -10,8 +11,9 @@ from headset_core.scenario.model import Scenario
 from subject_node.subject import Subject
 
 
-def run(link: Link) -> NoReturn:
-    serve(link, SUBJECT, _power_on)
+def run(link: Link, adapt: Callable[[Scenario], Scenario] = lambda same: same) -> NoReturn:
+    """`adapt` fits the back end's scenario to this host."""
+    serve(link, SUBJECT, lambda scenario: _power_on(adapt(scenario)))
 
 
 def _power_on(scenario: Scenario) -> Answerer:

@@ -6,6 +6,7 @@ import numpy as np
 
 from headset_core.arrays import Floats, Matrix, Wires
 from headset_core.kernel import kernel
+from headset_core.samples import Marker
 from headset_core.scenario.events import ClockError, Event, MainsChange
 from headset_core.scenario.model import Scenario
 from headset_core.step import Scene
@@ -13,6 +14,7 @@ from headset_core.timebase import TICKS_PER_BEAT, Span, WorldClock
 from subject_node.mains import Mains
 from subject_node.movement import Movement
 from subject_node.physiology import Physiology
+from subject_node.replay import Replay
 
 _SPLINE_BEATS = 4
 
@@ -23,6 +25,7 @@ class Subject:
         self._channels = len(scenario.channels)
         self._world = WorldClock()
         self._physiology = Physiology(scenario)
+        self._replay = Replay(scenario) if scenario.subject.source == "replay" else None
         self._mains = Mains(scenario.seed, scenario.mains)
         self._movement = Movement(scenario)
         self._tones = [(scenario.electrode_at(tone.site), tone) for tone in scenario.subject.tones]
@@ -46,6 +49,10 @@ class Subject:
         scalp_v = _between_beats(np.ascontiguousarray(beats_uv * 1e-6), span.first_tick, span.ticks)
 
         time_s = self._world.seconds_in(span)
+        markers: tuple[Marker, ...] = ()
+        if self._replay:
+            self._replay.add_to(scalp_v, time_s)
+            markers = self._replay.markers(span, time_s, self._world.seconds_at(span.end_tick))
         for index, tone in self._tones:
             turns = tone.frequency_hz * time_s % 1
             scalp_v[index] += tone.amplitude_uv * 1e-6 * np.sin(2 * np.pi * turns)
@@ -54,7 +61,7 @@ class Subject:
         self._movement.add_to(skins, span)
 
         sampled_v = scalp_v[:, span.offsets(self._ticks_per_sample)]
-        return Scene(skins, truth_uv=(sampled_v[: self._channels] - sampled_v[-1]) * 1e6)
+        return Scene(skins, (sampled_v[: self._channels] - sampled_v[-1]) * 1e6, markers)
 
     def _apply(self, event: Event) -> None:
         match event:

@@ -1,0 +1,168 @@
+"""How a table is written, judged from its first lines."""
+
+import csv
+import itertools
+import statistics
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, TextIO
+
+from headset_core.errors import InputError, quoted
+from headset_core.replay.labels import derivation, microvolts_in
+from headset_core.replay.text.cells import is_missing, is_number, shows_decimal
+from headset_core.text import encoding_of, legible
+
+if TYPE_CHECKING:
+    import _csv
+
+COMMENT_MARKS = ("%", "#")
+MAX_COLUMNS = 1024
+_SAMPLE_LINES = 400
+_MAX_LINE_CHARACTERS = 32 * MAX_COLUMNS
+_SEPARATORS = "\t;|, "
+
+Row = list[str]
+
+
+@dataclass(frozen=True)
+class Dialect:
+    separator: str
+    decimal_mark: str
+    preamble: list[str]
+    """Every line before the first sample, the header included."""
+    header: Row
+    units: Row
+    """A second header. Either may be empty."""
+    sample: list[Row]
+    """The first rows."""
+    numeric: list[int]
+    """The columns that hold numbers."""
+
+
+def open_text(path: Path) -> TextIO:
+    with path.open("rb") as file:
+        encoding = encoding_of(file.read(4))
+    # Numbers are the same in every code page, and `legible` sees to the words.
+    return path.open(
+        encoding=encoding, errors="surrogateescape" if encoding == "utf-8-sig" else "replace"
+    )
+
+
+def split(lines: Iterable[str], separator: str, strict: bool = True) -> "_csv.Reader":
+    if separator == " ":
+        lines = map(str.strip, lines)
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
+
+
+def sniff(path: Path) -> Dialect:
+    lines = _first_lines(path)
+    splits = (_Split(lines, separator) for separator in _SEPARATORS)
+    best = max(splits, key=lambda candidate: candidate.merit)
+    if not best.sample:
+        raise InputError(f"it has no rows of numbers in its first {_SAMPLE_LINES} lines")
+    if best.width > MAX_COLUMNS:
+        raise _too_wide()
+    best.check_header()
+    return Dialect(
+        best.separator,
+        _decimal_mark(best),
+        lines[: best.start],
+        best.header,
+        best.units,
+        best.sample,
+        best.numeric,
+    )
+
+
+def _first_lines(path: Path) -> list[str]:
+    with open_text(path) as file:
+        read = iter(lambda: file.readline(_MAX_LINE_CHARACTERS), "")
+        lines = list(itertools.islice(read, _SAMPLE_LINES))
+    if any("\0" in line for line in lines[:10]):
+        raise InputError(
+            "it is not text, and its name does not end in .edf, .bdf, .vhdr, .set, .fif or .xdf"
+        )
+    if _MAX_LINE_CHARACTERS in map(len, lines):
+        raise _too_wide()
+    return [legible(line).rstrip("\n") for line in lines]
+
+
+def _too_wide() -> InputError:
+    return InputError(
+        f"its lines are too long: a line is one sample, of {MAX_COLUMNS} columns at most"
+    )
+
+
+class _Split:
+    """The first lines, as one separator would have them."""
+
+    def __init__(self, lines: list[str], separator: str) -> None:
+        self.separator = separator
+        bare = (line.lstrip("".join(COMMENT_MARKS)) for line in lines)
+        rows = [[c.strip() for c in next(split([line], separator, False), [])] for line in bare]
+        uncommented = {
+            at: row
+            for at, row in enumerate(rows)
+            if any(row) and not lines[at].startswith(COMMENT_MARKS)
+        }
+        later = list(uncommented.values())[len(uncommented) // 2 :]
+        self.width = statistics.mode(map(len, later or [[]]))
+        self.numeric = [n for n in range(self.width) if _holds_numbers(later, n)]
+        first = next((at for at, row in uncommented.items() if self._is_sample(row)), len(rows))
+        wordy = [at for at in range(first) if at not in uncommented or self._words(rows[at])]
+        self.start = max(wordy, default=-1) + 1
+        self.sample = [row for at, row in uncommented.items() if at >= self.start]
+        self._above = [row for row in rows[: self.start] if any(row)]
+        self.units = self._above.pop() if self._above and self._is_units(self._above[-1]) else []
+        self.header = next(filter(self._is_header, reversed(self._above)), [])
+
+    @property
+    def merit(self) -> tuple[float, bool, int]:
+        """The wrong separator leaves cells that are no numbers."""
+        cells = [cell for row in self.sample for cell in row if not is_missing(cell)]
+        share = sum(map(is_number, cells)) / max(len(cells), 1)
+        return round(share, 2), bool(self.header), self.width
+
+    def check_header(self) -> None:
+        if self._above and not self.header and any(map(derivation, names := self._above[-1])):
+            raise InputError(f"its header has {len(names)} columns, and its rows have {self.width}")
+
+    def _cells(self, row: Row) -> Row:
+        return [row[n] for n in self.numeric if n < len(row) and not is_missing(row[n])]
+
+    def _words(self, row: Row) -> int:
+        return sum(not is_number(cell) for cell in self._cells(row))
+
+    def _is_sample(self, row: Row) -> bool:
+        return 2 * (len(self._cells(row)) - self._words(row)) > len(self.numeric)
+
+    def _is_units(self, row: Row) -> bool:
+        return any(microvolts_in(cell.strip("[]()")) for cell in self._cells(row))
+
+    def _is_header(self, row: Row) -> bool:
+        if not self.numeric or len(row) <= self.numeric[-1]:
+            return False
+        if self.separator == " " and len(row) != self.width:
+            return False  # a sentence
+        # The column of row numbers often has no name.
+        return 2 * self._words(row) > len(self.numeric) - (not row[0])
+
+
+def _holds_numbers(rows: list[Row], column: int) -> bool:
+    cells = [row[column] for row in rows if column < len(row) and not is_missing(row[column])]
+    return 2 * sum(map(is_number, cells)) > len(cells)
+
+
+def _decimal_mark(table: _Split) -> str:
+    cells = [cell for row in table.sample for cell in row if is_number(cell)]
+    points, commas = (sum(shows_decimal(mark, cell) for cell in cells) for mark in ".,")
+    if points or commas:
+        return "," if commas > points else "."
+    doubtful = next((cell for cell in cells if "," in cell), None)
+    if doubtful and table.separator != ";":
+        raise InputError(
+            f"the comma in {quoted(doubtful)} could mark decimals or thousands; "
+            "save the file with decimal points"
+        )
+    return "," if doubtful else "."
