@@ -19,6 +19,7 @@ _NOT_EEG = re.compile(
     r"|time\w*|date\w*|index|idx|id|samples?|count\w*|pack\w*|epoch|unnamed|hsi|cq|quality"
     r"|imp\w*|zre|zim|true|dc|delta|theta|alpha|beta|gamma)\b"
 )
+_MARKERS = re.compile(r"(marker|event|annotation|element|trigger|stim)s?( ?(channel|id|\d+))?")
 
 
 class Derivation(NamedTuple):
@@ -43,6 +44,10 @@ def is_something_else(label: str) -> bool:
     """Whether the label names a trigger, a sensor or anything else that is not EEG."""
     words = " ".join(re.findall(r"[a-z]+", label.casefold()))
     return bool(_NOT_EEG.search(words)) or not any(map(str.isalnum, label))
+
+
+def names_markers(label: str) -> bool:
+    return bool(_MARKERS.fullmatch(label.casefold()))
 
 
 def microvolts_in(unit: str) -> float | None:

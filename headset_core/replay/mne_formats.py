@@ -29,7 +29,7 @@ class FifReader:
         with self._guarded() as complaints:
             self._raw = raw = getattr(self._mne.io, self._FUNCTION)(path)
         self._cut_short = any(_SIGNS_OF_A_CUT.search(str(c.message)) for c in complaints)
-        self._rows: int = raw.n_times
+        self._rows = int(raw.n_times)
         self._notices: list[str] = []
         self.files = list(dict.fromkeys([path, *map(Path, raw.filenames)]))
         self.channels = list(map(self._channel, raw.info["chs"], raw.get_channel_types()))

@@ -139,5 +139,10 @@ def _fitted_ends_s(stamps_s: Floats) -> tuple[float, float]:
 
 def _nominal(measured_hz: float) -> float:
     usual_hz = min(_USUAL_RATES_HZ, key=lambda rate_hz: abs(rate_hz - measured_hz))
-    close = abs(measured_hz / usual_hz - 1) < _CRYSTAL_ERROR
-    return float(usual_hz if close else f"{measured_hz:.5g}")
+    for rate_hz, error in (
+        (usual_hz, _CRYSTAL_ERROR),
+        (round(measured_hz, 0), _CRYSTAL_ERROR / 10),
+    ):
+        if abs(rate_hz - measured_hz) < error * measured_hz:
+            return float(rate_hz)
+    return float(f"{measured_hz:.5g}")

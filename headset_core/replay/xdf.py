@@ -24,6 +24,7 @@ from headset_core.replay.stamps import Stamps
 _STREAM_HEADER = 2
 _MAX_CHANNELS = 10_000
 _ANCHOR_INTERVAL_S = 10.0
+_INCOMPLETE = "it is cut short or damaged, and what can be read plays"
 
 
 class _Stream(NamedTuple):
@@ -52,7 +53,8 @@ class XdfReader:
         eeg = [stream for stream in signals if stream.kind in ("eeg", "exg")]
         if not eeg and len(signals) != 1:
             names = ", ".join(quoted(stream.name) for stream in self._streams[:8]) or "none"
-            raise InputError(f"it has no stream of type EEG; its streams: {names}")
+            problem = f"it has no stream of type EEG (its streams: {names})"
+            raise InputError("; ".join([problem, *["it is cut short"] * bool(self._notices)]))
         self._eeg = max(eeg or signals, key=lambda stream: len(stream.channels))
         if len(eeg) != 1:
             self._notices.append(f"it has {len(eeg)} EEG streams; {quoted(self._eeg.name)} plays")
@@ -61,7 +63,7 @@ class XdfReader:
     def copy(self, picks: Sequence[int], rate_hz: float | None, write: Write) -> Timeline:
         diverter = _Diverter(self._eeg.number, picks, write)
         markers = [stream.number for stream in self._streams if stream.holds_markers]
-        with _complaints() as complaints:
+        with _complaints() as complaints, np.errstate(all="ignore"):
             try:
                 streams, _ = self._pyxdf.load_xdf(
                     self.files[0],
@@ -76,7 +78,7 @@ class XdfReader:
         timeline = diverter.stamps.timeline(rate_hz or self._eeg.rate_hz or None)
         timeline.notices += self._notices
         if complaints:
-            timeline.notices.append("it is cut short or damaged, and what can be read plays")
+            timeline.notices.append(_INCOMPLETE)
 
         by_number = {stream["info"]["stream_id"]: stream for stream in streams}
         anchors = by_number[self._eeg.number]
@@ -103,7 +105,7 @@ class XdfReader:
                 else:
                     file.seek(length - 2, os.SEEK_CUR)
         if width:
-            self._notices.append("it is cut short or damaged, and what can be read plays")
+            self._notices.append(_INCOMPLETE)
 
 
 class _Diverter:

@@ -22,6 +22,7 @@ from headset_core.scenario.model import Scenario
 from headset_core.timebase import TICK_HZ, TICK_S, Span, ceil_div
 
 _MOST_UPSAMPLING = 8
+_FINE_ENOUGH_HZ = 2 * TICK_HZ
 _FILTER_REACH = 32  # samples on each side
 _KAISER_BETA = 9.0  # 90 dB
 _CHUNK_SAMPLES = 512
@@ -36,7 +37,7 @@ class Replay:
         self._rate_hz, self._length = self._tape.contents.rate_hz, self._tape.length
         self._start_s, self._loops = scenario.subject.start_s, scenario.subject.loop
         self._ticks_per_sample = scenario.ticks_per_sample
-        self._upsampling = min(_MOST_UPSAMPLING, math.ceil(TICK_HZ / self._rate_hz))
+        self._upsampling = min(_MOST_UPSAMPLING, math.ceil(_FINE_ENOUGH_HZ / self._rate_hz))
         self._taps = _interpolating_taps(self._upsampling)
         self._bend_uv, self._bend_samples = self._bend()
         self._chunk_v = functools.lru_cache(maxsize=2)(self._make_chunk_v)

@@ -16,6 +16,7 @@ import yaml
 import eegtwin
 from eegtwin import Flag
 from eegtwin.compose import compose_file, scenario_in_environment
+from replay.helpers import QUIETLY, replaying, tones, write_brainvision
 from support import (
     ROOT,
     assert_same_samples,
@@ -101,15 +102,23 @@ def await_offline(stream, expected):
     raise AssertionError(f"the offline channels never became {expected}")
 
 
+def awkwardly_named_recording(folder):
+    folder = folder / """${HOME} $$ "a": 'b', #[µ 🧠] \\ @SCENARIO@"""
+    folder.mkdir()
+    return write_brainvision(folder / "rest $1 #.vhdr", ["Cz"], tones(1), markers=[100])
+
+
 def test_the_checked_in_file_is_what_the_command_prints():
     assert run("compose").stdout == (ROOT / "compose.yaml").read_text()
 
 
+@QUIETLY
 @pytest.mark.parametrize("version", [1, 2])
 def test_a_scenario_reaches_its_container_unchanged(version, tmp_path, monkeypatch):
     text = """${HOME} $$ $(id) `id` "a": 'b' # µ 脑 🧠 \\n @SCENARIO@ \uffff"""
     events = [{"kind": "marker", "text": text, "at_s": second} for second in range(1500)]
-    scenario = eegtwin.load_scenario({"channels": 16, "reference": "M2", "events": events})
+    file = write_brainvision(awkwardly_named_recording(tmp_path), "abcdefghijklmnop", tones(16))
+    scenario = eegtwin.load_scenario(replaying(file, {"reference": "M2", "events": events}))
     (tmp_path / "c.yaml").write_text(compose_file(scenario))
     command = [compose_program(version), "-f", tmp_path / "c.yaml", "config"]
     environment = {**os.environ, "EEGTWIN_SOURCE": str(ROOT)}
@@ -119,6 +128,13 @@ def test_a_scenario_reaches_its_container_unchanged(version, tmp_path, monkeypat
     for name, value in services["backend"]["environment"].items():
         monkeypatch.setenv(name, value)
     assert eegtwin.load_scenario(scenario_in_environment()) == scenario
+    # `config` prints a file for Compose to read again, so there too a $ is doubled.
+    mounts = services["subject"]["volumes"]
+    assert {(m["source"].replace("$$", "$"), m["read_only"]) for m in mounts} == {
+        (str(path), True) for path in file.parent.iterdir()
+    }
+    mounting = {name for name, service in services.items() if "volumes" in service}
+    assert mounting == {"subject", "prometheus", "grafana"}
 
 
 def test_the_default_headset_runs_is_scraped_and_survives_lost_electrodes():
@@ -153,8 +169,10 @@ def test_the_default_headset_runs_is_scraped_and_survives_lost_electrodes():
         assert {stack.inspect(service)["State"]["ExitCode"] for service in stack.services} == {0}
 
 
-def test_under_compose_2_crashed_nodes_come_back_by_themselves(tmp_path):
-    scenario = eegtwin.load_scenario({"headset": "dae", "channels": ["Cz"], "seed": 4})
+@QUIETLY
+def test_under_compose_2_a_recording_plays_and_crashed_nodes_come_back_by_themselves(tmp_path):
+    file = awkwardly_named_recording(tmp_path)
+    scenario = eegtwin.load_scenario(replaying(file, {"headset": "dae", "seed": 4}))
     (tmp_path / "c.yaml").write_text(compose_file(scenario))
     stack = Stack(2, tmp_path / "c.yaml")
     with stack.running() as headset:
@@ -171,6 +189,8 @@ def test_under_compose_2_crashed_nodes_come_back_by_themselves(tmp_path):
             ]
             subprocess.run(command)  # the shell may well go down with its container
 
+        assert headset.export_scenario() == scenario
+        assert [mount["RW"] for mount in stack.inspect("subject")["Mounts"]] == [False] * 3
         stream, expected = headset.stream(from_sample=0), eegtwin.render(scenario, 200).eeg_uv
         for name in ("subject", "gateway"):
             crash(name)

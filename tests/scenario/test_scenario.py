@@ -56,6 +56,14 @@ def test_every_key_is_optional():
         ({"contact": {"C3": {}, "c3": {}}}, ["C3 is given twice"]),
         ({"contact": {"C3": {"series_ohm": -1}}}, ["contact.C3.series_ohm", "-1"]),
         ({"subject": {"tones": [{"site": "Oz"}]}}, ["subject.tones[0].site", "Oz"]),
+        ({"subject": {"source": "replay"}}, ["subject.file", "required"]),
+        ({"subject": {"file": "rest.edf"}}, ["subject.file", 'needs source = "replay"']),
+        ({"subject": {"loop": False}}, ["subject.loop", 'needs source = "replay"']),
+        ({"subject": {"file": "C:\temp"}}, ["subject.file", "single quotes"]),
+        ({"subject": {"unit": "counts"}}, ["subject.unit", "V, mV, uV or nV"]),
+        ({"subject": {"sample_rate_hz": 1}}, ["subject.sample_rate_hz", "50"]),
+        ({"subject": {"map": {"C3": "EXG 0"}}}, ["subject.map.C3", '"label" = "site"']),
+        ({"subject": {"map": {"a": "T3", "b": "t7"}}}, ["subject.map.b", "given twice"]),
         ({"events": [{"kind": "blnik"}]}, ["events[0].kind", "blink?"]),
         ({"events": [{"at_s": 1}]}, ["events[0].kind", "required"]),
         ({"events": [{"kind": "lead_off"}]}, ["events[0].site", "required"]),
@@ -114,6 +122,22 @@ def test_overrides_take_toml_values_and_bare_words():
     assert (scenario.contact.kind, scenario.channels) == ("wet", ("C3", "Cz"))
     assert (scenario.contact.at("C3").series_ohm, scenario.contact.at("C3").offset_mv) == (5, 10)
     assert table == {"contact": {"C3": {"series_ohm": 5}}}
+
+
+def test_a_recordings_path_starts_from_where_it_was_written(tmp_path, monkeypatch):
+    """With its channels listed, a scenario loads on a host that lacks the recording."""
+    path = tmp_path / "study/s.toml"
+    path.parent.mkdir()
+    path.write_text('channels = ["C3"]\nsubject = { source = "replay", file = "a.edf" }')
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    assert load_scenario("study/s.toml").subject.file == str(tmp_path / "study/a.edf")
+    for typed, meant in {
+        "b.edf": tmp_path / "b.edf",
+        "~/b.edf": tmp_path / "home/b.edf",
+        "C:\\data\\b.edf": "C:\\data\\b.edf",
+    }.items():
+        assert load_scenario(path, [f"subject.file={typed}"]).subject.file == str(meant)
 
 
 def test_a_saved_scenario_reads_back_whole():

@@ -6,7 +6,7 @@ import re
 import statistics
 from dataclasses import dataclass, field
 
-from headset_core.replay.labels import derivation, microvolts_in
+from headset_core.replay.labels import derivation, microvolts_in, names_markers
 from headset_core.replay.reader import MAX_RATE_HZ, MIN_RATE_HZ, Channel
 from headset_core.replay.text.cells import is_number, number, seconds_of_day
 from headset_core.replay.text.dialect import Dialect
@@ -23,9 +23,6 @@ _STATED_RATE = re.compile(
     r"\W*(?:(k?)hz\W*)?(\d+(?:[.,]\d+)?) ?(k?)"
 )
 _TIME = re.compile(r"((lsl|unix|date|elapsed) ?)?(time ?(stamps?)?|times|t|seconds|ms)\b.*")
-_MARKER = re.compile(
-    r"(markers?|events?|annotations?|elements|triggers?|stim)( ?(channel|id|\d+))?"
-)
 _WITH_UNIT = re.compile(r"(.+?) *(?:[(\[](.*)[)\]]|[ _/]([^\W\d_]+))")
 
 
@@ -66,7 +63,7 @@ def _by_header(dialect: Dialect, rate_hz: float | None, is_openbci: bool) -> Col
     for column, unit in enumerate(dialect.units[: len(units)]):
         units[column] = unit.strip("[]()") or units[column]
     times = [column for column, name in enumerate(names) if _TIME.fullmatch(name)]
-    markers = [column for column, name in enumerate(names) if _MARKER.fullmatch(name)]
+    markers = [column for column, name in enumerate(names) if names_markers(name)]
 
     is_openbci |= "exg channel 0" in names
     is_muse = {found.site for found in map(derivation, labels) if found} == _MUSE_SITES

@@ -2,6 +2,7 @@
 
 import csv
 import itertools
+import re
 import statistics
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -9,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
 from headset_core.errors import InputError, quoted
-from headset_core.replay.labels import derivation, microvolts_in
+from headset_core.replay.labels import derivation, microvolts_in, names_markers
 from headset_core.replay.text.cells import is_missing, is_number, shows_decimal
 from headset_core.text import encoding_of, legible
 
@@ -59,7 +60,7 @@ def sniff(path: Path) -> Dialect:
     lines = _first_lines(path)
     splits = (_Split(lines, separator) for separator in _SEPARATORS)
     best = max(splits, key=lambda candidate: candidate.merit)
-    if not best.sample:
+    if not (best.sample and best.numeric):
         raise InputError(f"it has no rows of numbers in its first {_SAMPLE_LINES} lines")
     if best.width > MAX_COLUMNS:
         raise _too_wide()
@@ -125,7 +126,9 @@ class _Split:
         return round(share, 2), bool(self.header), self.width
 
     def check_header(self) -> None:
-        if self._above and not self.header and any(map(derivation, names := self._above[-1])):
+        """A row of sites that does not fit the columns is no mere title."""
+        names = self._above[-1] if self._above and not self.header else []
+        if len(names) > 1 and any(derivation(re.split(r"[ _(\[]", name)[0]) for name in names):
             raise InputError(f"its header has {len(names)} columns, and its rows have {self.width}")
 
     def _cells(self, row: Row) -> Row:
@@ -143,7 +146,7 @@ class _Split:
     def _is_header(self, row: Row) -> bool:
         if not self.numeric or len(row) <= self.numeric[-1]:
             return False
-        if self.separator == " " and len(row) != self.width:
+        if self.separator == " " and not all(map(names_markers, row[self.width :])):
             return False  # a sentence
         # The column of row numbers often has no name.
         return 2 * self._words(row) > len(self.numeric) - (not row[0])
