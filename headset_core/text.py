@@ -1,6 +1,7 @@
 """The encodings of users' text."""
 
 import codecs
+import re
 
 
 def encoding_of(start: bytes) -> str:
@@ -17,8 +18,8 @@ def encoding_of(start: bytes) -> str:
 
 def legible(text: str) -> str:
     """Text that was decoded with "surrogateescape": what was not UTF-8 is read as Windows-1252."""
-    raw = text.encode(errors="surrogateescape")
-    try:
-        return raw.decode()
-    except UnicodeDecodeError:
-        return raw.decode("cp1252", "replace")
+    return re.sub(
+        "[\udc80-\udcff]+",
+        lambda stray: stray[0].encode(errors="surrogateescape").decode("cp1252", "replace"),
+        text,
+    )

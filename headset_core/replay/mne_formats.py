@@ -91,7 +91,7 @@ class EeglabReader(FifReader):
 
 
 class BrainVisionReader(FifReader):
-    _KIND, _FUNCTION = "BrainVision", "read_raw_brainvision"
+    _KIND, _FUNCTION = "BrainVision in its declared code page", "read_raw_brainvision"
 
     def __init__(self, path: Path) -> None:
         super().__init__(path)

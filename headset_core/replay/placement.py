@@ -81,7 +81,7 @@ class Placement:
         for index in picks:
             if stated[index] is None:
                 unit, label = self._channels[index].unit, quoted(self._labels[index])
-                problem = f"is {quoted(unit)}, which is no voltage" if unit else "is not stated"
+                problem = f"is {quoted(unit)}, which is no voltage" if unit else "is unknown"
                 raise InputError(f"the unit of {label} {problem}; set subject.unit, such as to uV")
         return [scale for index in picks if (scale := stated[index])]
 

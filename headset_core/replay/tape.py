@@ -5,6 +5,7 @@ It holds float32 rows × channels, then its `Contents` as JSON, then the length 
 
 import math
 import os
+import re
 import weakref
 from collections.abc import Sequence
 from typing import IO
@@ -23,6 +24,7 @@ _MAX_UV = 10e6
 _PLAUSIBLE_RMS_UV = (0.1, 5000.0)
 _MOST_MISSING = 0.5
 _MAX_TEXT = 200
+_CONTROL_CODE = re.compile("[\0-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
 _VALUE = np.dtype("<f4")
 _LENGTH_BYTES = 8
 
@@ -166,7 +168,7 @@ def _tidy_notes(timeline: Timeline, length: int, notices: list[str]) -> list[Not
     for onset, samples, raw in timeline.notes[:MAX_NOTES]:
         if (text := legible(raw)) != raw:
             notices.append("its annotations are not UTF-8, and are read as Windows-1252")
-        text = "".join(c if c.isprintable() else " " for c in text[:_MAX_TEXT]).strip()
+        text = _CONTROL_CODE.sub(" ", text[:_MAX_TEXT]).strip()
         if text and -0.5 < onset <= length:
             onset = min(max(onset, 0), length - 1)
             notes.append(Note(onset, min(samples, length) if samples > 0 else 0, text))

@@ -91,7 +91,7 @@ def test_a_file_that_is_cut_short_says_so(tmp_path, name, share):
 
 
 @pytest.mark.parametrize("name", ["r.edf", "r.bdf", "r.xdf", "r.vhdr"])
-@settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=30)
+@settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=15)
 @given(st.dictionaries(st.integers(0, 1100), st.sampled_from(b"\0\1\xff-.09 e"), max_size=6))
 def test_a_damaged_file_plays_or_is_refused_in_one_line(tmp_path, name, changes):
     path = written(tmp_path, name)

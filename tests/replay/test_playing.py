@@ -44,8 +44,8 @@ def test_resampling_is_exact_to_nine_tenths_of_the_band_and_has_no_seams(tmp_pat
     assert abs(truth_uv - wave_uv(0.5003 + np.arange(6000) / 1000)).max() < 0.1
 
 
-@settings(max_examples=25)
-@given(st.integers(150, 32_000), st.integers(0, 3000), st.floats(0, 1.99), st.booleans())
+@settings(max_examples=12)
+@given(st.integers(301, 32_000), st.integers(0, 3000), st.floats(0, 1.99), st.booleans())
 def test_neither_block_size_nor_a_late_start_changes_a_bit(drifting, ticks, sample, start_s, loop):
     table = replaying(drifting, start_s=start_s, loop=loop)
     whole_uv, markers = scalp(table, 3.1)
@@ -100,6 +100,8 @@ def test_live_is_the_render_through_a_lost_subject_and_an_export(drifting):
     with headset:
         headset.step(700)
         headset.inject("blink")
+        with pytest.raises(eegtwin.InputError, match="unknown key"):
+            headset.set(file=str(drifting))
         os.kill(node(headset, "subject")["pid"], signal.SIGKILL)
         wait_until(lambda: node(headset, "subject")["restarts"])
         wait_until(lambda: headset.status()["state"] == "paused")

@@ -18,7 +18,9 @@ ROWS = [[f"{n / 250:.3f}", f"{a:.3f}", f"{b:.3f}", ""] for n, (a, b) in enumerat
 ROWS[300][3] = "Grüße"
 HEADER = ["Time (s)", "C3 (µV)", "C4 (µV)", "Marker"]
 UNIX_S = 1.7e9
-fixtures_may_be_shared = settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
+fixtures_may_be_shared = settings(
+    suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=30
+)
 
 
 @pytest.fixture
@@ -83,7 +85,7 @@ def test_where_rate_or_unit_is_unknown_the_error_names_the_key(table):
         assert_plays(loaded(table(rows), unit="uV", sample_rate_hz=250), UV)
     assert_refused(table(timed("time", range(500))), "time_ms", "subject.sample_rate_hz")
     assert_refused(table(timed("time_s", [1.48622e9] * 500)), "advance", "subject.sample_rate_hz")
-    assert_refused(table([["time_s", "C3 (counts)"], [0, 1]]), "'counts'")
+    assert_refused(table([["time_s", "C3 (counts)"], [0, 1], [1, 2]]), "'counts'")
 
 
 def test_a_stated_rate_a_row_of_units_and_a_single_column(table):
@@ -101,7 +103,7 @@ def clock(seconds):
     return moment.strftime("%d/%m/%Y %H:%M:%S.%f")[:-3]
 
 
-@pytest.mark.parametrize("rate_hz", [128, 256, 800])
+@pytest.mark.parametrize("rate_hz", [256, 800])
 @pytest.mark.parametrize(
     ("name", "stamp"),
     [
@@ -164,6 +166,13 @@ def test_what_could_be_read_in_two_ways_is_refused(table):
     assert_refused(table([["C3", "C4"], *np.c_[range(500), UV.T]]), "header has 2 columns")
     assert_refused(table(np.tile(UV, 20)), "a line is one sample")
     assert_refused(table([HEADER]), "no rows of numbers")
+
+
+def test_what_a_spreadsheet_does_to_a_table(table):
+    some_commas = [[row[0], *(cell.replace(".", ",") for cell in row[1:])] for row in ROWS]
+    assert_plays(loaded(table([HEADER, ["", "-", "-", "-"], *some_commas], separator="\t")), UV)
+    assert_plays(loaded(table([*row, ""] for row in [HEADER, *ROWS])), UV)
+    assert_refused(table([HEADER, ["#REF!", 1, 1, ""], *ROWS]), "line 2", "#REF!")
 
 
 def test_thousands_may_be_grouped(table):

@@ -16,11 +16,17 @@ _GROUPED = {
     mark: re.compile(rf"[-+−]?[1-9]\d{{0,2}}([ {other}'\xa0\u202f]\d{{3}})+([{mark}]\d*)?")
     for mark, other in (".,", ",.")
 }
+_EITHER_WAY = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
 _TIME_OF_DAY = re.compile(r"(\d\d?):(\d\d):(\d\d(?:[.,]\d+)?) ?([ap]m)?", re.IGNORECASE)
 
 
 def is_missing(cell: str) -> bool:
     return cell.strip().lower() in _MISSING
+
+
+def is_comment(line: str) -> bool:
+    return line.startswith(("%", "#")) and not _SPREADSHEET_ERROR.match(line)
 
 
 def is_number(cell: str) -> bool:
@@ -34,12 +40,17 @@ def shows_decimal(mark: str, number: str) -> bool:
     return number.rfind(mark) > number.rfind(other) and not _GROUPED[other].fullmatch(number)
 
 
+def could_be_either(number: str) -> bool:
+    """As 1,234 could be a thousand or one."""
+    return bool(_EITHER_WAY.fullmatch(number))
+
+
 def number(cell: str, decimal_mark: str) -> float:
     """NaN for a missing value. Raises ValueError."""
     if is_missing(cell):
         return math.nan
     cell = cell.strip().replace("−", "-")
-    if _GROUPED[decimal_mark].fullmatch(cell):
+    if _GROUPED[decimal_mark].fullmatch(cell) and not could_be_either(cell):
         cell = re.sub(rf"[^-\d{decimal_mark}]", "", cell)
     elif decimal_mark == "," and "." in cell:
         raise ValueError(cell)

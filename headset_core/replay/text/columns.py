@@ -52,8 +52,9 @@ def understand(dialect: Dialect) -> Columns:
         return _by_header(dialect, rate_hz, is_openbci)
     if is_openbci:
         return _old_openbci(dialect, rate_hz, width, preamble)
-    if width >= 4 and _unix_scale(_values(dialect, width - 2)) == 1:
-        return _brainflow(dialect, width)
+    for used in (width, _filled_width(dialect)):
+        if used >= 4 and _unix_scale(_values(dialect, used - 2)) == 1:
+            return _brainflow(dialect, used)
     return _bare(dialect, rate_hz, width)
 
 
@@ -170,7 +171,8 @@ def _cells(dialect: Dialect, column: int) -> list[str]:
 
 
 def _values(dialect: Dialect, column: int) -> list[float]:
+    cells = filter(is_number, _cells(dialect, column))
     try:
-        return [number(c, dialect.decimal_mark) for c in _cells(dialect, column) if is_number(c)]
+        return [number(cell, dialect.decimal_marks[column]) for cell in cells]
     except ValueError:  # reading the rows will name the line
         return []

@@ -4,6 +4,8 @@ import csv
 import itertools
 import re
 import statistics
+import unicodedata
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,13 +13,18 @@ from typing import TYPE_CHECKING, TextIO
 
 from headset_core.errors import InputError, quoted
 from headset_core.replay.labels import derivation, microvolts_in, names_markers
-from headset_core.replay.text.cells import is_missing, is_number, shows_decimal
+from headset_core.replay.text.cells import (
+    could_be_either,
+    is_comment,
+    is_missing,
+    is_number,
+    shows_decimal,
+)
 from headset_core.text import encoding_of, legible
 
 if TYPE_CHECKING:
     import _csv
 
-COMMENT_MARKS = ("%", "#")
 MAX_COLUMNS = 1024
 _SAMPLE_LINES = 400
 _MAX_LINE_CHARACTERS = 32 * MAX_COLUMNS
@@ -29,7 +36,7 @@ Row = list[str]
 @dataclass(frozen=True)
 class Dialect:
     separator: str
-    decimal_mark: str
+    decimal_marks: list[str]
     preamble: list[str]
     """Every line before the first sample, the header included."""
     header: Row
@@ -60,14 +67,14 @@ def sniff(path: Path) -> Dialect:
     lines = _first_lines(path)
     splits = (_Split(lines, separator) for separator in _SEPARATORS)
     best = max(splits, key=lambda candidate: candidate.merit)
-    if not (best.sample and best.numeric):
+    if len(best.sample) < 2 or not best.numeric:
         raise InputError(f"it has no rows of numbers in its first {_SAMPLE_LINES} lines")
     if best.width > MAX_COLUMNS:
         raise _too_wide()
     best.check_header()
     return Dialect(
         best.separator,
-        _decimal_mark(best),
+        _decimal_marks(best),
         lines[: best.start],
         best.header,
         best.units,
@@ -86,7 +93,7 @@ def _first_lines(path: Path) -> list[str]:
         )
     if _MAX_LINE_CHARACTERS in map(len, lines):
         raise _too_wide()
-    return [legible(line).rstrip("\n") for line in lines]
+    return [unicodedata.normalize("NFKC", legible(line)).rstrip("\n") for line in lines]
 
 
 def _too_wide() -> InputError:
@@ -100,12 +107,12 @@ class _Split:
 
     def __init__(self, lines: list[str], separator: str) -> None:
         self.separator = separator
-        bare = (line.lstrip("".join(COMMENT_MARKS)) for line in lines)
+        bare = (line.lstrip("%#") if is_comment(line) else line for line in lines)
+        # A line of dashes under the header is as good as a blank one.
+        bare = (line if line.strip(f"{separator}- ") else "" for line in bare)
         rows = [[c.strip() for c in next(split([line], separator, False), [])] for line in bare]
         uncommented = {
-            at: row
-            for at, row in enumerate(rows)
-            if any(row) and not lines[at].startswith(COMMENT_MARKS)
+            at: row for at, row in enumerate(rows) if any(row) and not is_comment(lines[at])
         }
         later = list(uncommented.values())[len(uncommented) // 2 :]
         self.width = statistics.mode(map(len, later or [[]]))
@@ -157,15 +164,24 @@ def _holds_numbers(rows: list[Row], column: int) -> bool:
     return 2 * sum(map(is_number, cells)) > len(cells)
 
 
-def _decimal_mark(table: _Split) -> str:
-    cells = [cell for row in table.sample for cell in row if is_number(cell)]
-    points, commas = (sum(shows_decimal(mark, cell) for cell in cells) for mark in ".,")
-    if points or commas:
-        return "," if commas > points else "."
-    doubtful = next((cell for cell in cells if "," in cell), None)
-    if doubtful and table.separator != ";":
-        raise InputError(
-            f"the comma in {quoted(doubtful)} could mark decimals or thousands; "
-            "save the file with decimal points"
-        )
-    return "," if doubtful else "."
+def _decimal_marks(table: _Split) -> list[str]:
+    """One for each column, since a spreadsheet may rewrite some columns and not others."""
+    columns = itertools.zip_longest(*table.sample, table.header, fillvalue="")
+    cells = [list(filter(is_number, column)) for column in columns]
+    shown = [
+        Counter(mark for cell in column for mark in ".," if shows_decimal(mark, cell))
+        for column in cells
+    ]
+    overall = sum(shown, Counter[str]())
+    commas_are_usual = bool(overall[","]) or table.separator == ";"
+    marks = []
+    for column, evidence in zip(cells, shown, strict=True):
+        doubtful = [cell for cell in column if could_be_either(cell) and "," in cell]
+        if doubtful and not (evidence or commas_are_usual):
+            raise InputError(
+                f"the comma in {quoted(doubtful[0])} could mark decimals or thousands; "
+                "save the file with decimal points and no other marks"
+            )
+        counts = evidence or Counter("," if doubtful else overall or ".")
+        marks.append(counts.most_common(1)[0][0])
+    return marks

@@ -2,6 +2,7 @@
 
 import csv
 import itertools
+import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -11,9 +12,16 @@ from headset_core.arrays import Floats
 from headset_core.errors import InputError, quoted
 from headset_core.replay.reader import BATCH_VALUES, MAX_NOTES, Note, Timeline, Write
 from headset_core.replay.stamps import Stamps, on_timeline
-from headset_core.replay.text.cells import is_missing, is_number, number, numbers, seconds_of_day
+from headset_core.replay.text.cells import (
+    is_comment,
+    is_missing,
+    is_number,
+    number,
+    numbers,
+    seconds_of_day,
+)
 from headset_core.replay.text.columns import understand
-from headset_core.replay.text.dialect import COMMENT_MARKS, Row, open_text, sniff, split
+from headset_core.replay.text.dialect import Row, open_text, sniff, split
 
 _DAY_S = 86_400
 _CELL_VALUES = 8  # a cell of text takes the memory of so many numbers
@@ -25,6 +33,7 @@ class TextReader:
         self._dialect = sniff(path)
         self._columns = understand(self._dialect)
         self.channels = self._columns.channels
+        self._latest_s: float | None = None
 
     def copy(self, picks: Sequence[int], rate_hz: float | None, write: Write) -> Timeline:
         rate_hz = rate_hz or self.channels[0].rate_hz
@@ -34,8 +43,7 @@ class TextReader:
                 "it states no rate, and has no column of times in a known unit, such as time_s or "
                 "time_ms; set subject.sample_rate_hz"
             )
-        markers, stamps = _Markers(self._columns.markers, self._dialect.decimal_mark), Stamps()
-        self._latest_s: float | None = None
+        markers, stamps = _Markers(self._columns.markers), Stamps()
         samples = self._samples(picks, markers, notices)
         batch_rows = BATCH_VALUES // _CELL_VALUES // len(self.channels)
         may_be_zeros = self._columns.opens_with_zeros
@@ -90,7 +98,7 @@ class TextReader:
             try:
                 for row in rows:
                     line = skipped + rows.line_num
-                    if row and row[0].startswith(COMMENT_MARKS) and not is_missing(row[0]):
+                    if row and is_comment(row[0]):
                         continue
                     if row != header and any(map(str.strip, row)):
                         yield line, row
@@ -98,7 +106,7 @@ class TextReader:
                 raise InputError(f"line {line + 1} is not valid CSV: {error}") from None
 
     def _numbers(self, batch: dict[int, Row], column: int) -> Floats:
-        mark = self._dialect.decimal_mark
+        mark = self._dialect.decimal_marks[column]
         try:
             return numbers([row[column] for row in batch.values()], mark)
         except ValueError:
@@ -126,8 +134,7 @@ class TextReader:
 class _Markers:
     """A marker column holds zero or nothing between markers. A value that is held counts once."""
 
-    def __init__(self, columns: Sequence[int], decimal_mark: str) -> None:
-        self._decimal_mark = decimal_mark
+    def __init__(self, columns: Sequence[int]) -> None:
         self._held = dict.fromkeys(columns, ("", ""))
         self.notes: list[Note] = []
 
@@ -136,18 +143,19 @@ class _Markers:
         marked = False
         for column, (cell, text) in self._held.items():
             if row[column] != cell:
-                before, text = text, self._text(row[column].strip())
+                before, text = text, _marker_text(row[column].strip())
                 self._held[column] = row[column], text
                 if text and text != before and len(self.notes) <= MAX_NOTES:
                     self.notes.append(Note(sample, 0, text))
             marked = marked or bool(text)
         return marked
 
-    def _text(self, cell: str) -> str:
-        if is_number(cell) and _parses(cell, self._decimal_mark):
-            value = number(cell, self._decimal_mark)
-            return f"{value:.15g}" if value else ""
-        return "" if is_missing(cell) else cell
+
+def _marker_text(cell: str) -> str:
+    """A code is the same whether it was saved as 7, 7.0 or 7,000000."""
+    whole = re.fullmatch(r"(-?\d+)[.,]0*", cell)
+    text = whole[1] if whole else cell
+    return "" if is_missing(text) or re.fullmatch(r"-?0([.,]0*)?([eE][-+]?0+)?", text) else text
 
 
 def _parses(cell: str, decimal_mark: str) -> bool:
