@@ -63,6 +63,8 @@ def _subject(files: list[Path]) -> str:
         return _yaml_text(posixpath.normpath(f"/recording/{beside_first}"))
 
     for file in files:
+        if ":" in str(file).removeprefix(file.drive):
+            raise InputError(f"{file}: Compose cannot mount a path with a colon; rename or link it")
         if not file.stat().st_mode & stat.S_IROTH:
             warnings.warn(f"{file}: the container's user may not read it; chmod o+r", stacklevel=3)
     mounts = (_MOUNT.format(source=_yaml_text(str(file)), target=inside(file)) for file in files)

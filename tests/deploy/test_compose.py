@@ -103,7 +103,7 @@ def await_offline(stream, expected):
 
 
 def awkwardly_named_recording(folder):
-    folder = folder / """${HOME} $$ "a": 'b', #[µ 🧠] \\ @SCENARIO@"""
+    folder = folder / """${HOME} $$ "a" 'b', #[µ 🧠] \\ @SCENARIO@"""
     folder.mkdir()
     return write_brainvision(folder / "rest $1 #.vhdr", ["Cz"], tones(1), markers=[100])
 
@@ -135,6 +135,17 @@ def test_a_scenario_reaches_its_container_unchanged(version, tmp_path, monkeypat
     }
     mounting = {name for name, service in services.items() if "volumes" in service}
     assert mounting == {"subject", "prometheus", "grafana"}
+
+
+@QUIETLY
+def test_a_recording_that_the_container_could_not_read_is_caught_first(tmp_path):
+    file = write_brainvision(tmp_path / "12:30.vhdr", ["Cz"], tones(1))
+    with pytest.raises(eegtwin.InputError, match="colon"):
+        compose_file(eegtwin.load_scenario(replaying(file)))
+    file = awkwardly_named_recording(tmp_path)
+    file.chmod(0o600)
+    with pytest.warns(UserWarning, match="chmod o[+]r"):
+        compose_file(eegtwin.load_scenario(replaying(file)))
 
 
 def test_the_default_headset_runs_is_scraped_and_survives_lost_electrodes():

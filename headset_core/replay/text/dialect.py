@@ -107,13 +107,11 @@ class _Split:
 
     def __init__(self, lines: list[str], separator: str) -> None:
         self.separator = separator
-        bare = (line.lstrip("%#") if is_comment(line) else line for line in lines)
-        # A line of dashes under the header is as good as a blank one.
-        bare = (line if line.strip(f"{separator}- ") else "" for line in bare)
-        rows = [[c.strip() for c in next(split([line], separator, False), [])] for line in bare]
+        rows = [_row(line, separator) for line in lines]
         uncommented = {
             at: row for at, row in enumerate(rows) if any(row) and not is_comment(lines[at])
         }
+        # Titles are at the top, so the later half shows what a sample looks like.
         later = list(uncommented.values())[len(uncommented) // 2 :]
         self.width = statistics.mode(map(len, later or [[]]))
         self.numeric = [n for n in range(self.width) if _holds_numbers(later, n)]
@@ -157,6 +155,14 @@ class _Split:
             return False  # a sentence
         # The column of row numbers often has no name.
         return 2 * self._words(row) > len(self.numeric) - (not row[0])
+
+
+def _row(line: str, separator: str) -> Row:
+    """A header may be written as a comment, and underlined with dashes."""
+    if not line.strip(f"{separator}- "):
+        return []
+    bare = line.lstrip("%#") if is_comment(line) else line
+    return [cell.strip() for cell in next(split([bare], separator, strict=False), [])]
 
 
 def _holds_numbers(rows: list[Row], column: int) -> bool:
