@@ -1,0 +1,1 @@
+"""gRPC clients that present a running headset to existing software."""

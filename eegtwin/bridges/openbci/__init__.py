@@ -1,0 +1,6 @@
+"""An OpenBCI Cyton, after the Cyton Board SDK and the firmware of version 3.
+
+feed ─▶ sampler (resampler, ADS1299, packets) ─▶ sender ─▶ dongle or shield ─▶ client
+                       ▲                                          │
+                     board ◀────────────── firmware ◀─────────────┘
+"""

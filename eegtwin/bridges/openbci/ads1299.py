@@ -1,0 +1,62 @@
+"""The Cyton's converters, as far as a host can tell them apart: input switch, gain and range."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from headset_core.arrays import Codes, Floats, Matrix
+
+CHANNELS_PER_CHIP = 8
+GAINS = (1, 2, 4, 6, 8, 12, 24)
+ELECTRODE, SHORTED, TEST_SIGNAL = 0, 1, 5  # codes of the input switch
+
+_CLOCK_HZ = 2_048_000
+SLOW_HZ, FAST_HZ = _CLOCK_HZ / 2**21, _CLOCK_HZ / 2**20
+_LEAD_OFF_HZ = _CLOCK_HZ / 2**16
+_LEAD_OFF_UA = 0.006
+_SERIES_OHM = 2200  # on the board, in each lead
+_REFERENCE_UV = 4.5e6
+_TEST_UV = _REFERENCE_UV / 2400
+_TOP_CODE = 2**23 - 1
+
+
+@dataclass
+class Channel:
+    powered: bool = True
+    gain: int = 24
+    source: int = ELECTRODE
+    injects: bool = False
+
+
+@dataclass
+class Converters:
+    """Both chips: the board's own, and the Daisy's."""
+
+    channels: list[Channel] = field(
+        default_factory=lambda: [Channel() for _ in range(2 * CHANNELS_PER_CHIP)]
+    )
+    test_multiple: int = 1
+    test_hz: float = SLOW_HZ
+
+    def convert(self, eeg_uv: Matrix, impedance_ohm: Matrix, time_s: Floats) -> Codes:
+        """Sixteen rows of codes. An input beyond the rows that are given has no electrode."""
+        input_uv = np.zeros((len(self.channels), len(time_s)))
+        for row, channel in enumerate(self.channels):
+            if channel.source == TEST_SIGNAL:
+                input_uv[row] = self._test_signal_uv(time_s)
+            elif channel.source == ELECTRODE and row < len(eeg_uv):
+                input_uv[row] = eeg_uv[row]
+                if channel.injects and impedance_ohm[row].any():
+                    input_uv[row] += _lead_off_tone_uv(impedance_ohm[row], time_s)
+        gains = np.array([[channel.gain * channel.powered] for channel in self.channels])
+        codes = np.rint(input_uv * gains * (_TOP_CODE / _REFERENCE_UV))
+        return np.asarray(codes.clip(-_TOP_CODE - 1, _TOP_CODE), np.int32)
+
+    def _test_signal_uv(self, time_s: Floats) -> Floats:
+        high = time_s * self.test_hz % 1 < 0.5
+        return np.where(high, _TEST_UV, -_TEST_UV) * self.test_multiple
+
+
+def _lead_off_tone_uv(impedance_ohm: Floats, time_s: Floats) -> Floats:
+    """Of the size from which the OpenBCI GUI's formula gives the impedance back."""
+    return _LEAD_OFF_UA * (impedance_ohm + _SERIES_OHM) * np.sin(2 * np.pi * _LEAD_OFF_HZ * time_s)
