@@ -32,7 +32,7 @@ def bridge_lsl(connect: Callable[[], Headset], name: str) -> None:
         feed = Feed(headset)
         outlets = Outlets(pylsl, feed, name, f"{socket.gethostname()}/{headset.address}")
         device = f"{len(headset.channels)} channels at {headset.sample_rate_hz} Hz"
-        say_ready(f"{device}; LSL streams {', '.join(outlets.names)}")
+        say_ready(f"{device}; LSL streams {', '.join(sorted(outlets.names))}")
         for arrival in feed:
             outlets.push(arrival)
 
@@ -51,13 +51,14 @@ class Outlets:
         self._clock_offset_s = math.inf
         self._faults_going_on: set[str] = set()
         device, rate_hz = feed.device, feed.montage.sample_rate_hz
-        self._eeg = self._open(name, "EEG", rate_hz, lsl_metadata.eeg(device))
+        metadata = lsl_metadata.markers(device)
+        self._markers = self._open(f"{name}-markers", "Markers", pylsl.IRREGULAR_RATE, metadata)
         self._impedance = None
         if feed.montage.full_scale_ohm:
             metadata = lsl_metadata.impedance(device)
             self._impedance = self._open(f"{name}-impedance", "Impedance", rate_hz, metadata)
-        metadata = lsl_metadata.markers(device)
-        self._markers = self._open(f"{name}-markers", "Markers", pylsl.IRREGULAR_RATE, metadata)
+        # With no multicast, an older liblsl finds only the outlet that was opened last.
+        self._eeg = self._open(name, "EEG", rate_hz, lsl_metadata.eeg(device))
 
     def push(self, arrival: Arrival) -> None:
         block, received = arrival.block, arrival.received
