@@ -46,5 +46,5 @@ class Dongle:
 
     def _discard_unread(self) -> None:
         """A real port forgets on closing what was not read. This one is never closed."""
-        self.sender.start_afresh()
         self._terminal.discard_unread()
+        self.sender.start_afresh()

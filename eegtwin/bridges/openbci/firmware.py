@@ -118,8 +118,8 @@ class Firmware:
 
     def _reset(self) -> str:
         board = self._board
-        self._stop()
         self._on_reset()
+        self._stop()
         board.converters, board.daisy, board.mode = Converters(), board.has_daisy, "default"
         return (
             "OpenBCI V3 8-16 channel\nOn Board ADS1299 Device ID: 0x3E\n"

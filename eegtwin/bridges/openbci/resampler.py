@@ -1,6 +1,6 @@
 """Changes the rate of a live stream, with the same result however it is cut into blocks.
 
-The low-pass is elliptic, for a delay of three samples. A linear-phase filter as steep would delay
+The low-pass is elliptic, for a delay of two samples. A linear-phase filter as steep would delay
 by 25, and soxr works in blocks that are seconds long at these rates.
 """
 
