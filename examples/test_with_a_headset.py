@@ -3,7 +3,7 @@
 import time
 
 import pytest
-from brainflow import BoardIds, BoardShim, BrainFlowInputParams
+from brainflow import BoardIds, BoardShim, BrainFlowInputParams  # type: ignore[import-untyped]
 
 import eegtwin
 

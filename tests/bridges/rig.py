@@ -96,8 +96,9 @@ def bridge(kind, address, *arguments):
         running = Bridge(process, process.stdout.readline(), Path(stderr.name))
         assert running.ready.startswith("ready"), running.stderr.read_text()
         yield running
-        process.terminate()
-        assert process.wait(60) in (0, 2)
+        if process.returncode is None:  # unless the test has seen it end
+            process.terminate()
+            assert process.wait(60) == 0
         assert "Traceback" not in running.stderr.read_text()
 
 

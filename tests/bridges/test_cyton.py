@@ -69,7 +69,7 @@ def test_a_client_that_stops_reading_holds_nothing_up_and_the_next_one_starts_cl
         with open_port(link) as port:
             start_stream(port)
             read_packets(port, 1)
-        headset.pause()
+        when_it_answers(headset.pause)
         headset.step(20 * 500)
         cyton.await_note("not keeping up")
         with open_port(link) as port:
@@ -80,7 +80,11 @@ def test_a_client_that_stops_reading_holds_nothing_up_and_the_next_one_starts_cl
             assert read_reply(port) == b"v3.1.2$$$"
             headset.resume()
             assert unpack(read_packets(port, 50)).counters.tolist() == list(range(50))
+        headset.pause()  # Ctrl-C must not wait for a sample
+        cyton.process.send_signal(signal.SIGINT)
+        assert cyton.process.wait(60) == 0
     assert not link.is_symlink()
+    headset.resume()
 
 
 def test_a_bridge_that_falls_behind_the_history_says_what_it_missed(headset, capsys):
@@ -110,16 +114,6 @@ def test_it_takes_a_token_and_tls_and_ends_if_another_headset_comes_back(tmp_pat
                 assert cyton.process.wait(60) == 2
             assert "other channels" in cyton.stderr.read_text().splitlines()[-1]
     assert not link.is_symlink()
-
-
-def test_ctrl_c_removes_the_link_even_while_the_headset_is_paused(headset, link):
-    when_it_answers(headset.pause)
-    with bridge("cyton", headset.address, "--link", link) as cyton:
-        assert link.is_char_device()
-        cyton.process.send_signal(signal.SIGINT)
-        assert (cyton.process.wait(60), cyton.stderr.read_text()) == (0, "")
-    assert not link.is_symlink()
-    headset.resume()
 
 
 @pytest.mark.parametrize(

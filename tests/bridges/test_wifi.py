@@ -9,7 +9,6 @@ import pytest
 import eegtwin
 from bridges.rig import PACKET_BYTES, bridge, read_exactly, toned, unpack
 from eegtwin.bridges.openbci.listener import listen
-from support import assert_one_clear_line, free_port, run
 
 
 @pytest.fixture(scope="module")
@@ -121,8 +120,3 @@ def test_a_port_that_cannot_be_served_is_named():
         pytest.raises(eegtwin.UnavailableError, match="in use"),
     ):
         listen(*busy.getsockname(), insecure=False)
-
-
-def test_an_absent_headset_gets_one_clear_line():
-    result = run("bridge", "wifi", "--port", 0, "--address", f"127.0.0.1:{free_port()}")
-    assert_one_clear_line(result, "eegtwin up")

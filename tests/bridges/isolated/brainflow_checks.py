@@ -67,6 +67,7 @@ def test_cyton(headset, tmp_path):
         with session(board_id, serial_port=str(link)) as board:
             board.config_board("xI020110X" if daisy else "x3020110X")  # BrainFlow rescales
             assert_reads_the_tones(board, headset, counter_step=1 + daisy)
+    assert not link.is_symlink()
 
 
 def test_wifi(headset):

@@ -10,8 +10,9 @@ from mne_lsl.stream import StreamLSL
 
 import eegtwin
 from bridges.rig import assert_each_channel_has_its_tone, bridge, kill, toned
+from eegtwin.bridges.lsl import bridge_lsl
 from headset_core.headsets import HEADSETS
-from support import assert_one_clear_line, run, wait_until
+from support import wait_until
 
 
 @pytest.fixture(scope="module")
@@ -115,4 +116,5 @@ def test_a_headset_with_no_impedance_has_two_streams_under_its_own_name():
 
 
 def test_a_name_that_lsl_cannot_find_is_refused():
-    assert_one_clear_line(run("bridge", "lsl", "--name", "Bob's"), "--name", "letters")
+    with pytest.raises(eegtwin.InputError, match=r"--name .* letters"):
+        bridge_lsl(connect=None, name="Bob's")
