@@ -1,5 +1,45 @@
 """The command for many renders."""
 
+from pathlib import Path
+from typing import Annotated
+
 import typer
 
+from eegtwin.cli import options as opt
+
 app = typer.Typer()
+
+
+@app.command()
+def sweep(
+    seconds: opt.Seconds,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", help="A new folder, or that of a sweep to resume.")
+    ],
+    scenario: opt.ScenarioFile = None,
+    overrides: opt.Overrides = None,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KEY=A,B,...", help="An axis of the grid: contact.kind=dry,wet."),
+    ] = None,
+    seeds: Annotated[
+        int, typer.Option(help="How many seeds for each point, from the scenario's own on.")
+    ] = 1,
+    file_type: Annotated[
+        str, typer.Option("--format", metavar="bdf|edf|csv|fif", help="Of the recordings.")
+    ] = "bdf",
+    extras: opt.Extras = "",
+    workers: Annotated[
+        int | None, typer.Option(help="Processes on this machine. Default: one for each core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Use the workers of this Dask scheduler.")
+    ] = None,
+) -> None:
+    """Render a scenario over seeds and a grid of settings. Exits 1 if a run fails."""
+    from eegtwin.sweep.command import sweep
+    from eegtwin.sweep.plan import Output, make_plan
+
+    each = Output.checked(seconds, file_type, extras)
+    plan = make_plan(scenario, overrides or (), vary or (), seeds, each)
+    raise typer.Exit(0 if sweep(plan, output, workers, scheduler) else 1)

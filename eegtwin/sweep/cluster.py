@@ -1,0 +1,64 @@
+"""A Dask client: of a scheduler that runs already, or of a private cluster on this machine."""
+
+import contextlib
+import logging
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from eegtwin.extras import require
+from headset_core.errors import UnavailableError, quoted
+
+_CONNECT_TIMEOUT_S = 5
+_BYTES_A_WORKER = 500e6
+
+_LOCAL_SETTINGS = {
+    # Dask opens an HTTP port even with no dashboard, so leave nothing on it.
+    "distributed.scheduler.http.routes": [],
+    "distributed.worker.http.routes": [],
+    "distributed.worker.profile.enabled": False,
+}
+
+
+def require_dask() -> Any:
+    distributed = require("distributed", "sweep", "a sweep")
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # failures are told in one line
+    return distributed
+
+
+@contextlib.contextmanager
+def remote_cluster(address: str) -> Iterator[Any]:
+    try:
+        client = require_dask().Client(address, timeout=_CONNECT_TIMEOUT_S)
+    except (OSError, ValueError, TypeError, RuntimeError) as error:
+        raise UnavailableError(f"no Dask scheduler answers at {quoted(address)}: {error}") from None
+    with client:
+        yield client
+
+
+@contextlib.contextmanager
+def local_cluster(workers: int, scratch: Path) -> Iterator[Any]:
+    distributed = require_dask()
+    require("cryptography", "sweep", "a sweep")
+    with (
+        require("dask", "sweep", "a sweep").config.set(_LOCAL_SETTINGS),
+        distributed.LocalCluster(
+            n_workers=workers,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            security=True,  # or any user of this machine could run code on it
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+            local_directory=str(scratch.absolute()),
+            memory_limit=0,
+            silence_logs=logging.CRITICAL,
+        ) as cluster,
+        distributed.Client(cluster) as client,
+    ):
+        yield client
+
+
+def workers_that_fit() -> int:
+    """One for each core that this process may use, as far as memory goes."""
+    cores = require("dask.system", "sweep", "a sweep").CPU_COUNT
+    return max(1, min(int(cores), int(require_dask().system.MEMORY_LIMIT / _BYTES_A_WORKER)))

@@ -1,0 +1,38 @@
+"""The files that a scenario replays. They decide its samples, so a sweep keeps their digests."""
+
+import hashlib
+from pathlib import Path
+from typing import Any
+
+from headset_core.errors import InputError
+
+Digests = dict[str, str]
+"""SHA-256 by file name: the file that the scenario names, and its companions in that folder."""
+
+# BrainVision and EEGLAB keep samples and markers beside the header, under its name.
+_COMPANIONS = {".vhdr": (".eeg", ".dat", ".vmrk"), ".set": (".fdt",)}
+
+
+def replayed_file(scenario: dict[str, Any]) -> Path | None:
+    name = scenario["subject"].get("file")
+    return Path(name) if name else None
+
+
+def replaying_from(folder: Path, scenario: dict[str, Any]) -> dict[str, Any]:
+    """The scenario, with its file looked for in `folder`."""
+    if not (file := replayed_file(scenario)):
+        return scenario
+    return {**scenario, "subject": {**scenario["subject"], "file": str(folder / file.name)}}
+
+
+def digests_of(file: Path) -> Digests:
+    companions = map(file.with_suffix, _COMPANIONS.get(file.suffix.lower(), ()))
+    return {path.name: digest(path) for path in (file, *filter(Path.is_file, companions))}
+
+
+def digest(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
