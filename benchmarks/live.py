@@ -1,78 +1,158 @@
-"""A full headset in real time, with four clients reading and a fifth that has stopped.
+"""Rows for `eegtwin up`, with all the channels that the headset has and every default."""
 
-It exits 1 if a reader misses a sample, the device falls behind, or memory grows.
-"""
-
-import argparse
 import contextlib
-import multiprocessing
-import sys
+import random
 import time
-from concurrent.futures import ProcessPoolExecutor, wait
+from collections.abc import Iterator
+from concurrent.futures import Future, wait
 
 import numpy as np
-import psutil
-from machine import machine
+from clients import Arrivals, listening
+from peers import player_lsl
+from running import Options, Up, up
+from table import Row, duration
 
 import eegtwin
 from headset_core.headsets import HEADSETS
+from headset_core.pace import HISTORY_S, PACKET_S
 
-READERS = 4
-# The buffers on the way to the stalled client, and the back end's history, fill in this time.
-FILLING_S = 120
-
-
-def read(address: str, seconds: float) -> tuple[int, float, float]:
-    """Samples missing, device time over wall time, and the 99th percentile of lateness in s."""
-    with eegtwin.connect(address) as headset:
-        received, lateness_s, started_s = 0, [], time.time()
-        for block in headset.stream(seconds=seconds):
-            received += block.sample_count
-            ended_s = block.timestamp_s + block.sample_count / headset.sample_rate_hz
-            lateness_s.append(time.time() - ended_s)
-        missing = round(seconds * headset.sample_rate_hz) - received
-        return missing, seconds / (time.time() - started_s), float(np.percentile(lateness_s, 99))
+_REAL_TIME = 0.999
+_COMMAND_GAPS_S = (0.02, 0.06)  # random, so that commands fall anywhere in a step
+# The buffers on the way to a stalled client, and the back end's history, fill in this time.
+_FILLING_S = 120
 
 
-def memory_mb(processes: list[psutil.Process]) -> float:
-    """Shared pages count once where the system can tell (PSS)."""
-    infos = [process.memory_full_info() for process in processes]
-    return sum(getattr(info, "pss", info.rss) for info in infos) / 1e6
+def _channels(options: Options) -> int:
+    return HEADSETS[options.headset].max_channels
 
 
-def cpu_s(processes: list[psutil.Process]) -> float:
-    return sum(sum(process.cpu_times()[:2]) for process in processes)
+def _full(options: Options, *flags: str) -> contextlib.AbstractContextManager[Up]:
+    return up(*options.scenario(_channels(options)), *flags)
 
 
-def main(seconds: float, name: str) -> int:
-    print(machine())
-    pool = ProcessPoolExecutor(READERS, multiprocessing.get_context("spawn"))
-    channels = HEADSETS[name].max_channels
-    print(f"{name}, {channels} channels")
-    with eegtwin.launch({"headset": name, "channels": channels}) as headset, pool:
-        nodes = [psutil.Process(node["pid"]) for node in headset.status()["nodes"]]
-        nodes += nodes[0].parents()[:1]
-        with contextlib.closing(headset.stream(truth=True, codes=True)) as stalled:
-            next(stalled)
-            readers = [pool.submit(read, headset.address, seconds) for _ in range(READERS)]
-            started_s, cpu_before_s = time.monotonic(), cpu_s(nodes)
-            wait(readers, timeout=min(FILLING_S, seconds / 2))
-            early_mb = memory_mb(nodes)
-            missing, factors, lateness_s = zip(*(r.result() for r in readers), strict=True)
-            cores = (cpu_s(nodes) - cpu_before_s) / (time.monotonic() - started_s)
-            late_mb, status = memory_mb(nodes), headset.status()
-    late_share = status["late_blocks"] / (status["sample_index"] / 10)
-    print(f"{seconds:.0f} s: {min(factors):.4f}× real time, {sum(missing)} samples missing")
-    print(
-        f"lateness at a client, p99: {max(lateness_s) * 1e3:.1f} ms; late blocks: {late_share:.2%}"
+def lateness(options: Options) -> Iterator[Row]:
+    """When a packet reaches a client in another process, against when its sender had it due."""
+    seconds, channels = options.seconds(30), _channels(options)
+    theirs_ms = np.percentile(player_lsl.lateness_ms(channels, seconds), 99)
+    with _full(options) as headset, listening(headset.address, 1, seconds) as (client,):
+        ours_ms = np.percentile(client.result().lateness_ms(), 99)
+    packets = f"{PACKET_S * 1e3:g} ms packets"
+    yield Row(
+        measure=f"Live, {channels} channels, {packets}, {duration(seconds)}: p99 lateness",
+        peer=f"mne-lsl `PlayerLSL`: {theirs_ms:.2f} ms",
+        eegtwin=f"{ours_ms:.2f} ms",
+        ratio=f"{ours_ms / theirs_ms:.2f}×",
+        target="1× or less",
+        met=bool(ours_ms <= theirs_ms),
     )
-    print(f"{cores:.2f} cores; {late_mb:.0f} MB, {late_mb / early_mb:.3f}× that of earlier on")
-    return int(any(missing) or min(factors) < 0.999 or late_mb / early_mb > 1.03)
 
 
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seconds", type=float, default=600)
-    parser.add_argument("--headset", choices=HEADSETS, default="asp")
-    arguments = parser.parse_args()
-    sys.exit(main(arguments.seconds, arguments.headset))
+def command_delay(options: Options) -> Iterator[Row]:
+    """From the call of `inject` until a client has the first sample that it affects."""
+    seconds, dice = options.seconds(15), random.Random(1)
+    commands: list[tuple[float, int]] = []
+    with (
+        _full(options) as headset,
+        eegtwin.connect(headset.address) as remote,
+        listening(headset.address, 1, seconds) as (client,),
+    ):
+        while not wait([client], timeout=dice.uniform(*_COMMAND_GAPS_S)).done:
+            step = {"site": remote.channels[0], "offset_mv": 0.1 * (-1) ** len(commands)}
+            commands.append((time.time(), remote.inject("offset_step", **step)))
+        arrivals = client.result()
+    sent_unix_s, samples = np.array(commands).T
+    packets = np.searchsorted(arrivals.end_sample, samples, side="right")
+    heard = packets < len(arrivals.end_sample)  # the last few act after the client has left
+    delay_ms = 1e3 * np.percentile(arrivals.arrived_unix_s[packets[heard]] - sent_unix_s[heard], 99)
+    yield Row(
+        measure=f"Live: from a command to its first sample at a client, p99 of {heard.sum()}",
+        eegtwin=f"{delay_ms:.1f} ms",
+        target="50 ms or less",
+        met=bool(delay_ms <= 50),
+    )
+
+
+def footprint(options: Options) -> Iterator[Row]:
+    """With one client, and for long enough to fill the history."""
+    seconds = options.seconds(HISTORY_S)
+    with _full(options) as headset, listening(headset.address, 1, seconds) as (client,):
+        started_s, cpu_before_s = time.monotonic(), headset.cpu_s()
+        client.result()
+        cores = (headset.cpu_s() - cpu_before_s) / (time.monotonic() - started_s)
+        memory_mb = headset.memory_mb()
+    measure = f"Live, {_channels(options)} channels, all {len(headset.processes)} processes"
+    yield Row(
+        measure=f"{measure}: processor",
+        eegtwin=f"{cores:.2f} cores",
+        target="0.6 or less",
+        met=cores <= 0.6,
+    )
+    yield Row(
+        measure=f"{measure}: memory (PSS) after {duration(seconds)}",
+        eegtwin=f"{memory_mb:.0f} MB",
+        target="800 MB or less",
+        met=memory_mb <= 800,
+    )
+
+
+def many_clients(options: Options) -> Iterator[Row]:
+    seconds = options.seconds(20)
+    with _full(options) as headset, listening(headset.address, 32, seconds) as clients:
+        row = _keeping_up(f"Live, {_channels(options)} channels, {duration(seconds)}", clients)
+    yield row
+
+
+def soak(options: Options) -> Iterator[Row]:
+    """Four clients read, and a fifth has stopped."""
+    seconds = options.seconds(600)
+    with (
+        _full(options) as headset,
+        eegtwin.connect(headset.address) as idler,
+        contextlib.closing(idler.stream(truth=True, codes=True)) as stalled,
+        listening(headset.address, 4, seconds) as clients,
+    ):
+        next(stalled)
+        wait(clients, timeout=options.seconds(_FILLING_S))
+        early_mb = headset.memory_mb()
+        row = _keeping_up(f"Live for {duration(seconds)}, with one stalled client", clients)
+        late_mb = headset.memory_mb()
+    yield row
+    yield Row(
+        measure=f"Live for {duration(seconds)}: memory (PSS)",
+        peer=f"Itself at {duration(options.seconds(_FILLING_S))}: {early_mb:.0f} MB",
+        eegtwin=f"{late_mb:.0f} MB",
+        ratio=f"{late_mb / early_mb:.3f}×",
+        target="1.03× or less",
+        met=late_mb / early_mb <= 1.03,
+    )
+
+
+def full_speed(options: Options) -> Iterator[Row]:
+    """As a client gets the samples, so one that it misses does not count."""
+    seconds, received = options.seconds(10), 0
+    with _full(options, "--speed=max") as headset, eegtwin.connect(headset.address) as remote:
+        with contextlib.closing(remote.stream()) as blocks:
+            next(blocks)
+            started_s = time.monotonic()
+            while (elapsed_s := time.monotonic() - started_s) < seconds:
+                received += next(blocks).sample_count
+        factor = received / remote.sample_rate_hz / elapsed_s
+    yield Row(
+        measure=f"`up --speed max`, {_channels(options)} channels, at a client",
+        eegtwin=f"{factor:.1f}× real time",
+        target="10× or more",
+        met=factor >= 10,
+    )
+
+
+def _keeping_up(measure: str, clients: list[Future[Arrivals]]) -> Row:
+    results = [client.result() for client in clients]
+    factor = min(result.real_time_factor() for result in results)
+    missed = sum(result.missed_samples for result in results)
+    late_ms = max(np.percentile(result.lateness_ms(), 99) for result in results)
+    return Row(
+        measure=f"{measure}: the worst of {len(clients)} clients",
+        eegtwin=f"{factor:.4f}× real time, {missed} samples missed, p99 lateness {late_ms:.1f} ms",
+        target=f"{_REAL_TIME}× or more, none missed",
+        met=factor >= _REAL_TIME and not missed,
+    )

@@ -1,6 +1,7 @@
 """All that decides a sweep's results. It is checked before any work, and stored beside them."""
 
 import contextlib
+import functools
 import json
 import tempfile
 from collections.abc import Iterator, Sequence
@@ -16,7 +17,7 @@ from eegtwin.files.recorder import Recorder, check_format
 from eegtwin.recording import to_samples
 from eegtwin.rendering import montage_of
 from eegtwin.sweep.grid import grid
-from eegtwin.sweep.replayed import Digests, digests_of, replayed_file
+from eegtwin.sweep.replayed import Digests, digests_of, files_of, replayed_file
 from headset_core.assignments import parse_value
 from headset_core.errors import InputError, quoted
 from headset_core.scenario.files import load_scenario, to_dict
@@ -120,13 +121,14 @@ def make_plan(
     source: Path | None, overrides: Sequence[str], axes: Sequence[str], seeds: int, output: Output
 ) -> Plan:
     combinations = grid(axes)
-    if not 1 <= seeds <= (most := MAX_RUNS // len(combinations)):
+    most = MAX_RUNS // len(combinations)
+    if not 1 <= seeds <= most:
         reason = f"a sweep has at most {MAX_RUNS} runs"
         raise InputError(f"--seeds {seeds} is refused: use 1 to {most}, as {reason}")
     if source and source.exists() and not source.is_file():
         raise InputError(f"{source} is not a plain file, and a sweep reads it once for each point")
     points, size_bytes = [], 0
-    digests: dict[Path | None, Digests] = {None: {}}
+    digests = functools.cache(digests_of)
     writable: set[Layout] = set()
     for texts in combinations:
         assignments = [f"{key}={text}" for key, text in texts.items()]
@@ -136,15 +138,14 @@ def make_plan(
             if (layout := output.layout(checked)) not in writable:
                 _check_writable(layout, output.file_type)
                 writable.add(layout)
+            replayed = digests(*files_of(checked))
         scenario = to_dict(checked)
         size_bytes += len(json.dumps(scenario))
         if size_bytes > MAX_SCENARIO_BYTES:
             limit = f"{MAX_SCENARIO_BYTES // 2**20} MiB"
             raise InputError(f"the grid's scenarios take over {limit}: use fewer points or events")
-        if (file := replayed_file(scenario)) and file not in digests:
-            digests[file] = digests_of(file)
         values = {key: parse_value(text) for key, text in texts.items()}
-        points.append(Point(values=values, scenario=scenario, replayed=digests[file]))
+        points.append(Point(values=values, scenario=scenario, replayed=replayed))
     return Plan(seeds=seeds, output=output, points=tuple(points))
 
 

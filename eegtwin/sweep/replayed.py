@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from headset_core.errors import InputError
+from headset_core.scenario.model import Scenario
 
 Digests = dict[str, str]
 """SHA-256 by file name: the file that the scenario names, and its companions in that folder."""
@@ -25,9 +26,18 @@ def replaying_from(folder: Path, scenario: dict[str, Any]) -> dict[str, Any]:
     return {**scenario, "subject": {**scenario["subject"], "file": str(folder / file.name)}}
 
 
-def digests_of(file: Path) -> Digests:
+def files_of(scenario: Scenario) -> list[Path]:
+    if not (file := replayed_file(scenario.model_dump(include={"subject"}))):
+        return []
     companions = map(file.with_suffix, _COMPANIONS.get(file.suffix.lower(), ()))
-    return {path.name: digest(path) for path in (file, *filter(Path.is_file, companions))}
+    return [file, *filter(Path.is_file, companions)]
+
+
+def digests_of(*files: Path) -> Digests:
+    for path in files:
+        if path.parent.resolve() != files[0].parent.resolve():
+            raise InputError(f"a sweep needs {path} to be in the same folder as {files[0].name}")
+    return {path.name: digest(path) for path in files}
 
 
 def digest(path: Path) -> str:

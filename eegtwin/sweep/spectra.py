@@ -32,4 +32,6 @@ class CrossSpectra:
 
     def mean(self) -> Complexes:
         """Channels × signals × signals × bins, one-sided: bins add up to a mean square."""
-        return np.asarray(2 * self._sum / (self._segments * len(self._window) * np.sum(self._window**2)))
+        return np.asarray(
+            2 * self._sum / (self._segments * len(self._window) * np.sum(self._window**2))
+        )

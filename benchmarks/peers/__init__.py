@@ -1,0 +1,1 @@
+"""The programs that eegtwin is measured against."""

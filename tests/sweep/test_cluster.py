@@ -1,0 +1,166 @@
+"""Sweeps on real Dask clusters, all on loopback."""
+
+import contextlib
+import csv
+import os
+import resource
+import signal
+import subprocess
+import sys
+
+import psutil
+import pytest
+from distributed import Client
+
+import eegtwin
+from eegtwin.sweep import dispatch
+from eegtwin.sweep.command import sweep
+from eegtwin.sweep.plan import Output, make_plan
+from support import EEGTWIN, ROOT, alive, free_port, run, started, wait_until
+
+DASK = [sys.executable, "-m", "dask"]
+ON_LOOPBACK = ["--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0"]
+WALK = ROOT / "examples/walk.toml"
+AXIS = "contact.kind=dry,wet"
+SWEEP = ["sweep", WALK, "--seconds=6", "--seeds=3", "--vary", AXIS, "--with=truth"]
+LARGEST_FILE_BYTES = 400_000  # a run of SWEEP is smaller
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir() if path.is_file()}
+
+
+def column(folder, name):
+    with (folder / "index.csv").open(encoding="utf-8", newline="") as file:
+        return [row[name] for row in csv.DictReader(file)]
+
+
+@pytest.fixture(scope="module")
+def on_one_worker(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("sweep")
+    result = run(*SWEEP, "-o", folder, "--workers=1")
+    assert result.returncode == 0, result.stderr
+    return folder
+
+
+class Cluster:
+    """A scheduler, and workers with disks of their own that take only small files."""
+
+    def __init__(self, stack, folder):
+        self._stack, self._folder = stack, folder
+        self.address = f"tcp://127.0.0.1:{(port := free_port())}"
+        self.workers = {}
+        self._start("scheduler", f"--port={port}")
+        self._client = stack.enter_context(Client(self.address, timeout=120, set_as_default=False))
+
+    def grow_to(self, count):
+        self.workers = {disk: one for disk, one in self.workers.items() if one.poll() is None}
+        while len(self.workers) < count:
+            disk = self._folder / os.urandom(4).hex()
+            flags = ["--no-nanny", "--nthreads=1", f"--local-directory={disk}"]
+            self.workers[disk] = worker = self._start("worker", self.address, *flags)
+            psutil.Process(worker.pid).rlimit(resource.RLIMIT_FSIZE, (LARGEST_FILE_BYTES,) * 2)
+
+        def joined():
+            workers = self._client.scheduler_info()["workers"].values()
+            return {os.path.commonpath([w["local_directory"], d]) for w in workers for d in disks}
+
+        disks = list(map(str, self.workers))
+        wait_until(lambda: joined() >= set(disks), 120)
+
+    def kill(self, disk):
+        self.workers[disk].kill()
+        self.workers[disk].wait()
+
+    def _start(self, *arguments):
+        command = [*DASK, *arguments, *ON_LOOPBACK]
+        return self._stack.enter_context(started(*command, stderr=subprocess.DEVNULL))
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory, on_one_worker):  # whose run has left the kernels compiled
+    with contextlib.ExitStack() as stack:
+        yield Cluster(stack, tmp_path_factory.mktemp("disks"))
+
+
+def test_a_run_is_what_render_gives(on_one_worker, tmp_path):
+    assert column(on_one_worker, "seed") == ["1", "1", "2", "2", "3", "3"]
+    assert column(on_one_worker, "contact.kind") == ["dry", "wet"] * 3
+    scenario = eegtwin.load_scenario(WALK, ["seed=2", "contact.kind=wet"])
+    eegtwin.render(scenario, 6).save(tmp_path / "x.bdf", truth=True)
+    recording = on_one_worker / column(on_one_worker, "file")[3]
+    assert recording.read_bytes() == (tmp_path / "x.bdf").read_bytes()
+
+
+def test_the_example_finds_that_dry_contacts_pick_up_more_hum(on_one_worker):
+    command = [sys.executable, ROOT / "examples/sweep_medians.py", on_one_worker, "contact.kind"]
+    dry, wet = csv.DictReader(subprocess.check_output(command, text=True).splitlines())
+    assert float(dry["mains_uv_rms"]) > 2 * float(wet["mains_uv_rms"])
+
+
+def test_one_of_two_workers_is_killed_midway(cluster, on_one_worker, tmp_path):
+    cluster.grow_to(2)
+    victim, survivor = cluster.workers
+    with started(*EEGTWIN, *SWEEP, "-o", tmp_path, "--scheduler", cluster.address) as process:
+        wait_until(lambda: any(victim.glob("*/*/eegtwin-*/tmp*")), 120)
+        cluster.kill(victim)
+        assert process.wait() == 0
+    assert contents(tmp_path) == contents(on_one_worker)
+    assert not any(survivor.glob("*/*/eegtwin-*"))
+
+
+def test_a_worker_is_lost_while_its_file_comes_back_in_parts(
+    cluster, on_one_worker, tmp_path, monkeypatch
+):
+    cluster.grow_to(2)
+    call, killed = dispatch.Dispatcher._call, []
+
+    def call_and_kill_once(self, address, function, folder, *arguments):
+        answer = call(self, address, function, folder, *arguments)
+        if not killed:
+            killed.extend(disk for disk in cluster.workers if folder.startswith(str(disk)))
+            cluster.kill(*killed)
+        return answer
+
+    monkeypatch.setattr(dispatch, "PART_BYTES", 100_000)
+    monkeypatch.setattr(dispatch.Dispatcher, "_call", call_and_kill_once)
+    plan = make_plan(WALK, [], [AXIS], 3, Output.checked(6, "bdf", "truth"))
+    assert sweep(plan, tmp_path, None, cluster.address)
+    assert killed
+    assert contents(tmp_path) == contents(on_one_worker)
+
+
+def test_a_failed_run_is_reported_and_the_rest_are_kept(cluster, tmp_path):
+    cluster.grow_to(1)
+    flags = ["--seconds=4", "--format=csv", "--vary=channels=1,16,2", "-o", tmp_path]
+    result = run("sweep", *flags, "--scheduler", cluster.address)
+    cause = "cannot write run-00001.csv: File too large"
+    assert result.returncode == 1
+    assert f"run-00001 failed: {cause}" in result.stderr
+    assert "2 of 3 runs done, 1 failed" in result.stdout
+    assert column(tmp_path, "status") == ["done", "failed", "done"]
+    assert column(tmp_path, "failure") == ["", cause, ""]
+    assert not any(tmp_path.glob("run-00001*"))
+
+
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL], ids=lambda ending: ending.name)
+def test_a_local_sweep_is_private_and_resumes(cluster, on_one_worker, tmp_path, ending):
+    cluster.grow_to(1)
+    command = [*EEGTWIN, *SWEEP, "-o", tmp_path, "--workers=2"]
+    with started(*command, stderr=subprocess.PIPE, text=True, start_new_session=True) as process:
+        parent = psutil.Process(process.pid)
+        wait_until(lambda: any(tmp_path.glob("run-*.bdf")), 120)
+        parent.suspend()
+        family = [parent, *parent.children(recursive=True)]
+        assert {c.laddr.ip for one in family for c in one.net_connections()} == {"127.0.0.1"}
+        # A terminal sends Ctrl-C to the workers too.
+        (os.killpg if ending == signal.SIGINT else os.kill)(process.pid, ending)
+        parent.resume()
+        assert all(line.startswith("sweeping") for line in process.stderr)
+        assert process.wait() == (130 if ending == signal.SIGINT else -ending)
+    wait_until(lambda: not any(map(alive, family)))
+    kept = {path: path.stat().st_ino for path in tmp_path.glob("run-*.bdf")}
+
+    assert run(*SWEEP, "-o", tmp_path, "--scheduler", cluster.address).returncode == 0
+    assert contents(tmp_path) == contents(on_one_worker)
+    assert kept == {path: path.stat().st_ino for path in kept}
