@@ -7,22 +7,22 @@ import resource
 import signal
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import psutil
 import pytest
 from distributed import Client
 
 import eegtwin
+from eegtwin.cli import app
 from eegtwin.sweep import dispatch
-from eegtwin.sweep.command import sweep
-from eegtwin.sweep.plan import Output, make_plan
 from support import EEGTWIN, ROOT, alive, free_port, run, started, wait_until
 
 DASK = [sys.executable, "-m", "dask"]
 ON_LOOPBACK = ["--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0"]
 WALK = ROOT / "examples/walk.toml"
-AXIS = "contact.kind=dry,wet"
-SWEEP = ["sweep", WALK, "--seconds=6", "--seeds=3", "--vary", AXIS, "--with=truth"]
+GRID = ["--seeds=3", "--vary=contact.kind=dry,wet"]
+SWEEP = ["sweep", WALK, "--set=channels=3", *GRID, "--seconds=7", "--with=truth"]
 LARGEST_FILE_BYTES = 400_000  # a run of SWEEP is smaller
 
 
@@ -68,6 +68,10 @@ class Cluster:
         disks = list(map(str, self.workers))
         wait_until(lambda: joined() >= set(disks), 120)
 
+    def run(self, *arguments):
+        """The command's exit code. It runs in this process, which saves its start-up."""
+        return app([*map(str, arguments), f"--scheduler={self.address}"], standalone_mode=False)
+
     def kill(self, disk):
         self.workers[disk].kill()
         self.workers[disk].wait()
@@ -86,8 +90,8 @@ def cluster(tmp_path_factory, on_one_worker):  # whose run has left the kernels 
 def test_a_run_is_what_render_gives(on_one_worker, tmp_path):
     assert column(on_one_worker, "seed") == ["1", "1", "2", "2", "3", "3"]
     assert column(on_one_worker, "contact.kind") == ["dry", "wet"] * 3
-    scenario = eegtwin.load_scenario(WALK, ["seed=2", "contact.kind=wet"])
-    eegtwin.render(scenario, 6).save(tmp_path / "x.bdf", truth=True)
+    scenario = eegtwin.load_scenario(WALK, ["channels=3", "seed=2", "contact.kind=wet"])
+    eegtwin.render(scenario, 7).save(tmp_path / "x.bdf", truth=True)
     recording = on_one_worker / column(on_one_worker, "file")[3]
     assert recording.read_bytes() == (tmp_path / "x.bdf").read_bytes()
 
@@ -101,10 +105,11 @@ def test_the_example_finds_that_dry_contacts_pick_up_more_hum(on_one_worker):
 def test_one_of_two_workers_is_killed_midway(cluster, on_one_worker, tmp_path):
     cluster.grow_to(2)
     victim, survivor = cluster.workers
-    with started(*EEGTWIN, *SWEEP, "-o", tmp_path, "--scheduler", cluster.address) as process:
+    with ThreadPoolExecutor() as pool:
+        exit_code = pool.submit(cluster.run, *SWEEP, "-o", tmp_path)
         wait_until(lambda: any(victim.glob("*/*/eegtwin-*/tmp*")), 120)
         cluster.kill(victim)
-        assert process.wait() == 0
+    assert exit_code.result() == 0
     assert contents(tmp_path) == contents(on_one_worker)
     assert not any(survivor.glob("*/*/eegtwin-*"))
 
@@ -122,45 +127,41 @@ def test_a_worker_is_lost_while_its_file_comes_back_in_parts(
             cluster.kill(*killed)
         return answer
 
-    monkeypatch.setattr(dispatch, "PART_BYTES", 100_000)
+    monkeypatch.setattr(dispatch, "PART_BYTES", 50_000)
     monkeypatch.setattr(dispatch.Dispatcher, "_call", call_and_kill_once)
-    plan = make_plan(WALK, [], [AXIS], 3, Output.checked(6, "bdf", "truth"))
-    assert sweep(plan, tmp_path, None, cluster.address)
+    assert cluster.run(*SWEEP, "-o", tmp_path) == 0
     assert killed
     assert contents(tmp_path) == contents(on_one_worker)
 
 
-def test_a_failed_run_is_reported_and_the_rest_are_kept(cluster, tmp_path):
+def test_a_failed_run_is_reported_and_the_rest_are_kept(cluster, tmp_path, capsys):
     cluster.grow_to(1)
-    flags = ["--seconds=4", "--format=csv", "--vary=channels=1,16,2", "-o", tmp_path]
-    result = run("sweep", *flags, "--scheduler", cluster.address)
-    cause = "cannot write run-00001.csv: File too large"
-    assert result.returncode == 1
-    assert f"run-00001 failed: {cause}" in result.stderr
-    assert "2 of 3 runs done, 1 failed" in result.stdout
+    flags = ["--seconds=4", "--format=csv", "--vary=channels=1,16,2"]
+    assert cluster.run("sweep", *flags, "-o", tmp_path) == 1
+    printed, cause = capsys.readouterr(), "cannot write run-00001.csv: File too large"
+    assert f"run-00001 failed: {cause}" in printed.err
+    assert "2 of 3 runs done, 1 failed" in printed.out
     assert column(tmp_path, "status") == ["done", "failed", "done"]
     assert column(tmp_path, "failure") == ["", cause, ""]
     assert not any(tmp_path.glob("run-00001*"))
 
 
-@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL], ids=lambda ending: ending.name)
-def test_a_local_sweep_is_private_and_resumes(cluster, on_one_worker, tmp_path, ending):
-    cluster.grow_to(1)
+def test_a_local_sweep_is_private_stops_on_ctrl_c_and_resumes(cluster, on_one_worker, tmp_path):
     command = [*EEGTWIN, *SWEEP, "-o", tmp_path, "--workers=2"]
     with started(*command, stderr=subprocess.PIPE, text=True, start_new_session=True) as process:
         parent = psutil.Process(process.pid)
-        wait_until(lambda: any(tmp_path.glob("run-*.bdf")), 120)
+        wait_until(lambda: any(tmp_path.glob("run-*.bdf")), 240)
         parent.suspend()
         family = [parent, *parent.children(recursive=True)]
         assert {c.laddr.ip for one in family for c in one.net_connections()} == {"127.0.0.1"}
-        # A terminal sends Ctrl-C to the workers too.
-        (os.killpg if ending == signal.SIGINT else os.kill)(process.pid, ending)
+        os.killpg(process.pid, signal.SIGINT)  # a terminal sends it to the workers too
         parent.resume()
-        assert all(line.startswith("sweeping") for line in process.stderr)
-        assert process.wait() == (130 if ending == signal.SIGINT else -ending)
+        assert [line for line in process.stderr if not line.startswith("sweeping")] == []
+        assert process.wait() == 130
     wait_until(lambda: not any(map(alive, family)))
     kept = {path: path.stat().st_ino for path in tmp_path.glob("run-*.bdf")}
 
-    assert run(*SWEEP, "-o", tmp_path, "--scheduler", cluster.address).returncode == 0
+    cluster.grow_to(1)
+    assert cluster.run(*SWEEP, "-o", tmp_path) == 0
     assert contents(tmp_path) == contents(on_one_worker)
     assert kept == {path: path.stat().st_ino for path in kept}

@@ -51,7 +51,10 @@ def test_a_sweep_from_the_first_release_still_opens(stored):
 
 def test_a_run_without_its_recording_is_to_do(stored):
     (stored / "run-00001.csv").unlink()
+    (stored / ".eegtwin/scratch").mkdir()
+    (stored / ".eegtwin/scratch/run-00001.csv").write_text("half of it, as SIGKILL would leave")
     assert runs_left(stored) == [1]
+    assert not (stored / ".eegtwin/scratch").exists()
     assert [row["status"] for row in rows(stored)] == ["done", "pending"]
 
 
