@@ -29,11 +29,13 @@ class Arrivals:
 
     def real_time_factor(self) -> float:
         """From the first tenth to the last, by medians, so that no one packet decides it."""
-        first, *_, last = np.array_split(np.arange(len(self.end_sample)), 10)
+        tenth = max(1, len(self.end_sample) // 10)
+        first, last = slice(tenth), slice(-tenth, None)
         device_s = self.end_sample / self.sample_rate_hz
         behind_s = self.arrived_unix_s - device_s
         span_s = np.median(device_s[last]) - np.median(device_s[first])
-        return float(span_s / (span_s + np.median(behind_s[last]) - np.median(behind_s[first])))
+        wall_s = span_s + np.median(behind_s[last]) - np.median(behind_s[first])
+        return float(span_s / wall_s) if wall_s else 0.0  # 0: it all came at once, and so late
 
 
 def listen(address: str, seconds: float, from_sample: int | None = None) -> Arrivals:

@@ -61,7 +61,7 @@ def command_delay(options: Options) -> Iterator[Row]:
             commands.append((time.time(), remote.inject("offset_step", **step)))
         arrivals = client.result()
     sent_unix_s, samples = np.array(commands).T
-    packets = np.searchsorted(arrivals.end_sample, samples, side="right")
+    packets = np.asarray(np.searchsorted(arrivals.end_sample, samples, side="right"))
     heard = packets < len(arrivals.end_sample)  # the last few act after the client has left
     delay_ms = 1e3 * np.percentile(arrivals.arrived_unix_s[packets[heard]] - sent_unix_s[heard], 99)
     yield Row(

@@ -25,7 +25,7 @@ _LOCAL_SETTINGS = {
 
 def require_dask() -> Any:
     distributed = require("distributed", "sweep", "a sweep")
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # failures are told in one line
+    logging.getLogger("distributed").handlers = [logging.NullHandler()]  # we tell each failure
     return distributed
 
 
