@@ -25,7 +25,8 @@ _LOCAL_SETTINGS = {
 
 def require_dask() -> Any:
     distributed = require("distributed", "sweep", "a sweep")
-    logging.getLogger("distributed").handlers = [logging.NullHandler()]  # we tell each failure
+    for name in ("distributed", "distributed.client"):  # we tell each failure, in one line
+        logging.getLogger(name).handlers = [logging.NullHandler()]
     return distributed
 
 
