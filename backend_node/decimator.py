@@ -31,7 +31,7 @@ def _convolve(joined: CodeMatrix, taps: Codes, first: int, period: int) -> Matri
     outputs = np.empty((len(joined), len(starts)))
     for row in range(len(joined)):
         for number, start in enumerate(starts):
-            window, total = joined[row, start:], 0
+            window, total = joined[row, start:], np.int64(0)
             for tap in range(len(taps)):
                 total += np.int64(taps[tap]) * np.int64(window[tap])
             outputs[row, number] = total / _UNITY

@@ -98,7 +98,8 @@ def _mix(intermediate: Codes, steps: range, settings: EarSettings) -> Codes:
     height = FULL_SCALE_CODE / _BOXCAR_GAIN * bool(settings.impedance_current_na)
     table = np.rint(height * np.array([np.cos(phase_rad), -np.sin(phase_rad)])).astype(np.int32)
     oscillator = table[:, np.arange(steps.start, steps.stop) % period]
-    return (oscillator[:, None] * intermediate).reshape(2 * len(intermediate), len(steps))
+    mixed: Codes = oscillator[:, None] * intermediate
+    return mixed.reshape(2 * len(intermediate), len(steps))
 
 
 @kernel

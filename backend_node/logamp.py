@@ -15,7 +15,7 @@ from backend_node.back_end import stacked
 from backend_node.decimator import Decimator
 from backend_node.differential import DifferentialBackEnd
 from headset_core.arrays import CodeMatrix, Matrix, Wires
-from headset_core.circuits.delta_sigma import Integrators, modulate
+from headset_core.circuits.delta_sigma import Integrators, limited, modulate
 from headset_core.circuits.feedback import clip
 from headset_core.headsets.datasheet import ChipSettings
 from headset_core.headsets.logamp.settings import ADC_BITS, HIGH_PASS_GAIN, HIGH_PASS_HZ, WINDOW_V
@@ -94,15 +94,11 @@ def _convert(
         for number in range(len(channels)):
             channel = channels[number]
             level = _high_pass(channel, analog_v[number, index]) / channel.feedback_v
-            if_high, if_low = (
-                _FIRST_INTEGRATOR_GAIN * (level - 1),
-                _FIRST_INTEGRATOR_GAIN * (level + 1),
-            )
             held = Integrators(channel.first, channel.second)
             for period in range(taken, due):
-                high, held = modulate(held, if_high, if_low)
+                high, held = modulate(held, _FIRST_INTEGRATOR_GAIN * level, _FIRST_INTEGRATOR_GAIN)
                 levels[number, period] = 2 * high - 1
-            channel.first, channel.second = held
+            channel.first, channel.second = limited(held)
         taken = due
 
 

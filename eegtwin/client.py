@@ -141,12 +141,13 @@ class Headset:
 
     def export_scenario(self, path: str | os.PathLike[str] | None = None) -> "Scenario":
         """The run so far as a scenario that renders to the same samples; saved if given a path."""
-        from headset_core.scenario.files import load_scenario
+        from headset_core.scenario.model import Scenario
 
         text = self._call(self._stub.ExportScenario, api.ExportScenarioRequest()).toml
         if path is not None:
             _save(Path(path), text)
-        return load_scenario(tomllib.loads(text))
+        # Parsed and not loaded, so that no reply can make this process open a file.
+        return Scenario.parse(tomllib.loads(text))
 
     def stream(
         self,

@@ -30,4 +30,4 @@ class DifferentialInput:
         return self._difference(self._input_v, shared.get("reference_v", 0.0))
 
     def _difference(self, plus_v: Floats | float, minus_v: Floats | float) -> Floats:
-        return np.asarray(plus_v - minus_v + (self._common_mode_gain / 2) * (plus_v + minus_v))
+        return np.asarray((plus_v - minus_v) + self._common_mode_gain * minus_v)

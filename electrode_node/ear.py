@@ -19,7 +19,7 @@ from headset_core.arrays import Bytes, Floats, Wires
 from headset_core.circuits.amplifier import CoreAmplifier, new_core, slow_error_v
 from headset_core.circuits.chopper import CMOS, Chopper
 from headset_core.circuits.clocks import current_source, period_ticks, square_wave
-from headset_core.circuits.delta_sigma import Integrators, modulate
+from headset_core.circuits.delta_sigma import Integrators, limited, modulate
 from headset_core.circuits.noise import white_noise
 from headset_core.headsets.ear.settings import BYTES_PER_TICK, FEEDBACK_V, REGISTERS
 from headset_core.kernel import State, assign, inlined, kernel, new_state
@@ -32,6 +32,7 @@ from headset_core.wires.pwm import PwmRegisters
 _OFFSET_DAC_BITS = 6
 _TOP_CODE = 2 ** (_OFFSET_DAC_BITS - 1) - 1
 _BITS_PER_TICK = 8 * BYTES_PER_TICK
+_ONES = np.bitwise_count(np.arange(256))
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,7 @@ class ChannelCircuit:
     flicker_corner_hz: float = fitted(500.0, "far below the chopping frequency")
     amplifier_offset_rms_v: float = fitted(0.1e-3, "usual for a large subthreshold pair")
     linear_range_v: float = fitted(0.33, "a peak SNDR of 76.7 dB")
-    first_integrator_gain: float = fitted(0.22, "7.2 Ω/√Hz: shaped noise at 2 kHz")
+    first_integrator_gain: float = fitted(0.36, "7.2 Ω/√Hz: shaped noise at 2 kHz")
     dac_duty: float = fitted(0.5, "the usual return to zero")
     # Offset servo
     offset_range_v: float = given(0.2, "figure 2")
@@ -186,13 +187,14 @@ def _convert(
         error_v = square_wave(tick, gm1.chop_period) * slow_v + gm1.voltage_noise_v * noise[index]
         summed_v = input_v[index] - servo.code * servo.step_v + error_v
         if_high, if_low = _charge(loop, summed_v, FEEDBACK_V), _charge(loop, summed_v, -FEEDBACK_V)
-        ones = 0
+        signal, feedback, ones = (if_low + if_high) / 2, (if_low - if_high) / 2, 0
         for byte in range(BYTES_PER_TICK):
             bits = 0
             for _ in range(8):
-                high, held = modulate(held, if_high, if_low)
-                bits, ones = 2 * bits + high, ones + high
-            stream[BYTES_PER_TICK * index + byte] = bits
+                high, held = modulate(held, signal, feedback)
+                bits = 2 * bits + high
+            stream[BYTES_PER_TICK * index + byte], ones = bits, ones + _ONES[bits]
+        held = limited(held)
         _run_servo(servo, FEEDBACK_V * (2 * ones / _BITS_PER_TICK - 1))
     loop.first, loop.second = held
     return stream

@@ -24,7 +24,7 @@ TAPS = 5
 _TAP_SPACING_S = 0.02  # the taps must span enough time to turn the phase of a few hertz
 _LEARNING_S = 0.06
 _BASELINE_S = 3.0
-_HIGH_PASS_S = 0.08
+_HIGH_PASS_S = 0.05
 _SMOOTHING_S = 0.01
 _RELEASE_S = 0.6
 # Less than this is the meter's noise, and not movement.

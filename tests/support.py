@@ -20,6 +20,7 @@ from prometheus_client.parser import text_string_to_metric_families
 
 import eegtwin
 from eegtwin.bench.instruments import band_power, phasors, power_density
+from headset_core.headsets import HEADSETS
 from headset_core.samples import ARRAYS
 
 ROOT = Path(__file__).parent.parent
@@ -48,6 +49,12 @@ EVERY_EVENT = [
     {"at_s": 0.6001, "kind": "lead_on", "site": "Fp2"},
     {"at_s": 0.62, "kind": "set", "settings": {"common_mode_cancel": True, "bandwidth_hz": 100}},
     {"at_s": 0.7003, "kind": "offset_step", "site": "C4", "offset_mv": 60},
+    {"at_s": 0.71, "kind": "tapping", "site": "Fp1", "duration_s": 0.2, "strength": 0.2},
+    {"at_s": 0.7207, "kind": "contact_change", "site": "C3", "contact": "wet"},
+    {"at_s": 0.73, "kind": "seizure", "duration_s": 0.2, "amplitude_uv": 300},
+    {"at_s": 0.7401, "kind": "stimulus"},
+    {"at_s": 0.75, "kind": "flicker", "duration_s": 0.2},
+    {"at_s": 0.7603, "kind": "imagined_movement", "hand": "left", "duration_s": 0.2},
     {"at_s": 0.8, "kind": "eyes_open"},
     {"at_s": 0.90001, "kind": "marker", "text": "the end"},
     {"at_s": 0.93, "kind": "write_register", "site": "C3", "address": 1, "value": 2},
@@ -67,8 +74,12 @@ def events_for(headset):
             {"at_s": 0.2, "kind": "set", "settings": {"electrode_gain": 50, "boost_trim": 60}},
             {"at_s": 0.3503, "kind": "calibrate", "site": "C3"},
         ],
+        "ear": [{"at_s": 0.2, "kind": "set", "settings": {"impedance_hz": 2000, "chop_hz": 4000}}],
+        "logamp": [{"at_s": 0.2, "kind": "set", "settings": {"log_gain_db": 20, "chop_hz": 500}}],
     }
-    return [*EVERY_EVENT[:5], *EVERY_EVENT[6:-1], *own.get(headset, [])]
+    keys = HEADSETS[headset].settings.model_fields.keys()
+    shared = [*EVERY_EVENT[:5], *EVERY_EVENT[6:-1]]
+    return [*(e for e in shared if e.get("settings", {}).keys() <= keys), *own.get(headset, [])]
 
 
 def needs(what, available):

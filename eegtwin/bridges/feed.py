@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eegtwin.bridges.console import note
 from eegtwin.bridges.sample_clock import SampleClock
 from eegtwin.client import Headset
+from eegtwin.console import note
 from headset_core.arrays import Bools, Floats
 from headset_core.errors import EegtwinError, RestartedError, UnavailableError
 from headset_core.samples import Block, Flag

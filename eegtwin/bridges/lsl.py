@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 
 from eegtwin.bridges import lsl_metadata
-from eegtwin.bridges.console import say_ready
 from eegtwin.bridges.feed import Arrival, Feed
 from eegtwin.client import Headset
-from eegtwin.extras import require
+from eegtwin.console import say_ready
 from eegtwin.files.layout import bad_stretches
 from headset_core.errors import EegtwinError, InputError, quoted
+from headset_core.extras import require
 
 _KEPT_FOR_AN_INLET_S = 60
 _CLOCK_STEP_S = 0.05

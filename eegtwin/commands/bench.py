@@ -19,9 +19,9 @@ from eegtwin.bench.plots import draw, plots_of
 from eegtwin.bench.report import report
 from eegtwin.bench.rows import Figure, Row, figures_of, grade, measure
 from eegtwin.bench.table import cells, headings, summary
-from eegtwin.extras import require
 from eegtwin.progress import progress
 from headset_core.errors import InputError
+from headset_core.extras import require
 from headset_core.scenario.model import Scenario
 
 MAX_DIES = 1000

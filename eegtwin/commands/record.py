@@ -1,12 +1,12 @@
 """`eegtwin record`."""
 
-import sys
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from eegtwin.client import Headset
 from eegtwin.commands.output import parse_extras, recording_to
+from eegtwin.console import note
 from eegtwin.files.layout import Layout
 from eegtwin.files.recorder import Recorder, check_format
 from eegtwin.progress import progress
@@ -34,13 +34,13 @@ def record(
             oldest = status["oldest_sample"]
             raise InputError(f"--from-sample {first} is not held; the oldest sample is {oldest}")
         if status["state"] == "paused" and first + count > status["sample_index"]:
-            _note("the headset is paused; waiting for it to resume")
+            note("the headset is paused; waiting for it to resume")
         start_unix_s = time.time() + (first - status["sample_index"]) / rate_hz
         layout = Layout(headset._montage(), count, impedance, truth, dc, cleaned, start_unix_s)
         with recording_to(output, layout) as recorder, progress("recording", count) as advance:
             for block in _across_restarts(headset, first, layout, recorder):
                 if block.missed_samples:
-                    _note(f"fell behind and missed {block.missed_samples} samples; they are marked")
+                    note(f"fell behind and missed {block.missed_samples} samples; they are marked")
                 recorder.add(block)
                 advance(recorder.samples)
 
@@ -69,7 +69,7 @@ def _across_restarts(
                 ended_s = block.timestamp_s + block.sample_count / rate_hz
                 yield block
         except RestartedError:
-            _note("the device restarted; the gap is marked")
+            note("the device restarted; the gap is marked")
             first, restarted = 0, True
             _await_same_device(headset, layout)
 
@@ -86,7 +86,3 @@ def _await_same_device(headset: Headset, layout: Layout) -> None:
             time.sleep(0.1)
     if headset._montage() != layout.montage:
         raise RestartedError("the device came back with other channels or another rate")
-
-
-def _note(text: str) -> None:
-    print(f"note: {text}", file=sys.stderr, flush=True)

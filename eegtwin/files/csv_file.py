@@ -30,7 +30,7 @@ class CsvWriter:
             texts[note.sample].append(note.text + length)
         lines = []
         for sample, values in enumerate(signals.T.tolist(), self._written):
-            cell = _cell(" | ".join(texts[sample])) if sample in texts else ""
+            cell = text_cell(" | ".join(texts[sample])) if sample in texts else ""
             lines.append(f"{self._numbers % (sample / self._rate_hz, *values)},{cell}\n")
         self._append("".join(lines))
         self._written += len(lines)
@@ -43,7 +43,7 @@ class CsvWriter:
         self._file.flush()
 
 
-def _cell(text: str) -> str:
+def text_cell(text: str) -> str:
     """Quoted as need be, and never something that a spreadsheet would run."""
     if text.lstrip().startswith(_FORMULA_STARTS):
         text = "'" + text

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from eegtwin.extras import require
 from eegtwin.files.edf import BdfWriter
 from eegtwin.files.layout import Annotation, Layout, Montage
 from headset_core import sites
+from headset_core.extras import require
 
 _HEAD_RADIUS_M = 0.095
 

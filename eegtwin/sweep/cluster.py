@@ -9,8 +9,8 @@ from multiprocessing import resource_tracker
 from pathlib import Path
 from typing import Any
 
-from eegtwin.extras import require
 from headset_core.errors import UnavailableError, quoted
+from headset_core.extras import require
 
 _CONNECT_TIMEOUT_S = 5
 _BYTES_A_WORKER = 500e6

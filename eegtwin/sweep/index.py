@@ -3,7 +3,7 @@
 import json
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
-from eegtwin.files.csv_file import _cell as text_cell
+from eegtwin.files.csv_file import text_cell
 from eegtwin.sweep.plan import Plan, Run
 from eegtwin.sweep.summary import Figures, Summary
 

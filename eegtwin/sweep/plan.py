@@ -17,9 +17,10 @@ from eegtwin.files.recorder import Recorder, check_format
 from eegtwin.recording import to_samples
 from eegtwin.rendering import montage_of
 from eegtwin.sweep.grid import grid
-from eegtwin.sweep.replayed import Digests, digests_of, files_of, replayed_file
+from eegtwin.sweep.replayed import Digests, digests_of, replayed_file
 from headset_core.assignments import parse_value
 from headset_core.errors import InputError, quoted
+from headset_core.replay.loading import check_recording
 from headset_core.scenario.files import load_scenario, to_dict
 from headset_core.scenario.model import Scenario
 
@@ -138,7 +139,7 @@ def make_plan(
             if (layout := output.layout(checked)) not in writable:
                 _check_writable(layout, output.file_type)
                 writable.add(layout)
-            replayed = digests(*files_of(checked))
+            replayed = digests(*check_recording(checked))
         scenario = to_dict(checked)
         size_bytes += len(json.dumps(scenario))
         if size_bytes > MAX_SCENARIO_BYTES:

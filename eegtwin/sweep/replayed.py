@@ -5,13 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from headset_core.errors import InputError
-from headset_core.scenario.model import Scenario
 
 Digests = dict[str, str]
 """SHA-256 by file name: the file that the scenario names, and its companions in that folder."""
-
-# BrainVision and EEGLAB keep samples and markers beside the header, under its name.
-_COMPANIONS = {".vhdr": (".eeg", ".dat", ".vmrk"), ".set": (".fdt",)}
 
 
 def replayed_file(scenario: dict[str, Any]) -> Path | None:
@@ -24,13 +20,6 @@ def replaying_from(folder: Path, scenario: dict[str, Any]) -> dict[str, Any]:
     if not (file := replayed_file(scenario)):
         return scenario
     return {**scenario, "subject": {**scenario["subject"], "file": str(folder / file.name)}}
-
-
-def files_of(scenario: Scenario) -> list[Path]:
-    if not (file := replayed_file(scenario.model_dump(include={"subject"}))):
-        return []
-    companions = map(file.with_suffix, _COMPANIONS.get(file.suffix.lower(), ()))
-    return [file, *filter(Path.is_file, companions)]
 
 
 def digests_of(*files: Path) -> Digests:

@@ -11,12 +11,12 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from eegtwin.extras import require
 from eegtwin.files.recorder import Recorder
 from eegtwin.sweep.plan import Run
 from eegtwin.sweep.replayed import digest, replayed_file, replaying_from
 from eegtwin.sweep.summary import Summary
 from headset_core.errors import EegtwinError
+from headset_core.extras import require
 from headset_core.scenario.files import load_scenario
 from headset_core.scenario.model import Scenario
 

@@ -7,6 +7,7 @@ Both integrators are counted in units of the second one's feedback, which one bi
 any other scale. Their limits are what brings the loop back from an overload.
 """
 
+import math
 from typing import NamedTuple
 
 from headset_core.circuits.feedback import clip
@@ -21,12 +22,18 @@ class Integrators(NamedTuple):
 
 
 @inlined
-def modulate(held: Integrators, if_high: float, if_low: float) -> tuple[bool, Integrators]:
-    """One clock period. The first integrator gains `if_high` or `if_low`, as the bit comes out.
+def modulate(held: Integrators, signal: float, feedback: float) -> tuple[bool, Integrators]:
+    """One clock period, in which the first integrator gains `signal`, less or plus `feedback`.
 
-    It is exact for any DAC pulse that is centred in the period, whatever its width.
+    It is exact for any DAC pulse that is centred in the period, whatever its width. The comparator
+    is `copysign`, since a branch on a noise-like bit would be mispredicted half the time.
     """
-    high = held.second >= 0
-    ramp = if_high / 2 - 1 if high else if_low / 2 + 1
-    first = clip(held.first + (if_high if high else if_low), _FIRST_LIMIT)
-    return high, Integrators(first, clip(held.second + held.first + ramp, _SECOND_LIMIT))
+    first = held.first + signal - math.copysign(feedback, held.second)
+    second = held.second + (held.first + signal / 2) - math.copysign(1 + feedback / 2, held.second)
+    return held.second >= 0, Integrators(first, second)
+
+
+@inlined
+def limited(held: Integrators) -> Integrators:
+    """The integrators' swing. Applied once a tick, it acts alike at half the cost."""
+    return Integrators(clip(held.first, _FIRST_LIMIT), clip(held.second, _SECOND_LIMIT))

@@ -11,10 +11,8 @@ from headset_core import sites
 from headset_core.errors import nearest, quoted
 from headset_core.replay.labels import microvolts_in
 from headset_core.replay.reader import MAX_RATE_HZ, MIN_RATE_HZ
-from headset_core.scenario.events import CommonMode, MainsFrequency
+from headset_core.scenario.events import CommonMode, ContactKind, MainsFrequency
 from headset_core.scenario.fields import KeyProblem, Site, Table
-
-ContactKind = Literal["dry", "wet", "in_ear", "short"]
 
 
 class Tone(Table):

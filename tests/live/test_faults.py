@@ -85,7 +85,7 @@ def test_a_lost_electrode_is_flagged_and_comes_back_as_a_chip_powers_on(headset,
     assert node(headset, "electrode-C3")["restarts"] == (fault == signal.SIGKILL)
 
 
-@pytest.mark.parametrize("name", ["dae", "cmfb", "passive"])
+@pytest.mark.parametrize("name", ["dae", "cmfb", "passive", "ear", "logamp"])
 def test_the_other_headsets_get_an_electrode_back_too(name):
     with eegtwin.launch({**SCENARIO, "headset": name}) as headset:
         stream = headset.stream(seconds=60)

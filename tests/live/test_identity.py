@@ -18,7 +18,9 @@ def test_the_live_headset_gives_the_samples_of_render(channels, block_ms, speed)
     assert_same_samples(live, eegtwin.render(scenario, 1.5, codes=True))
 
 
-@pytest.mark.parametrize(("name", "channels"), [("dae", 15), ("cmfb", 8), ("passive", 8)])
+@pytest.mark.parametrize(
+    ("name", "channels"), [("dae", 15), ("cmfb", 8), ("passive", 4), ("ear", 8), ("logamp", 4)]
+)
 def test_so_do_the_other_headsets(name, channels):
     scenario = {"headset": name, "channels": channels, "events": events_for(name)}
     with eegtwin.launch(scenario) as headset:

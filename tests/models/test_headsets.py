@@ -13,7 +13,7 @@ from headset_core.headsets import HEADSETS
 from headset_core.headsets.cmfb import SAR_BITS, TRIAL_TICKS
 from support import QUIET, ROOT, flagged, peak, window
 
-OTHERS = ["dae", "cmfb", "passive"]
+OTHERS = ["dae", "cmfb", "passive", "ear", "logamp"]
 
 
 def render(headset, seconds, *events, codes=False, **scenario):

@@ -52,9 +52,8 @@ def test_links_lead_somewhere(page):
         target = page.parent / path
         assert target.exists(), path
         if anchor:
-            assert re.search(rf"^#+ \W*{anchor}\W*$", target.read_text("utf-8"), re.I | re.M), (
-                anchor
-            )
+            heading = rf"^#+ \W*{anchor.replace('-', '[- ]')}\W*$"
+            assert re.search(heading, target.read_text("utf-8"), re.I | re.M), anchor
 
 
 def test_the_readmes_python_runs():

@@ -64,6 +64,19 @@ def test_active_against_passive(tmp_path):
     assert printed["passive"][1] > 10 * printed["active"][1]
 
 
+def test_a_seizure_clips_a_linear_channel_and_comes_through_logamp_whole(tmp_path):
+    printed = figures_printed("seizure_through_logamp.py", tmp_path)
+    (clipped, wrong), (log_clipped, log_wrong) = printed["linear"], printed["logarithmic"]
+    assert (clipped > 10, wrong > 20) == (True, True)
+    assert (log_clipped, log_wrong < 6) == (0, True)
+
+
+@pytest.mark.parametrize(("strength", "least", "most"), [(1, 90, 100), (0, 8, 45)])
+def test_a_cca_decoder_finds_the_flicker_only_if_the_brain_answers(strength, least, most):
+    command = [EXAMPLES / "ssvep_experiment.py", "--strength", str(strength)]
+    assert least <= number_printed(r"([\d.]+)% right", *command) <= most
+
+
 def test_cmfb_against_cmff(tmp_path):
     printed = figures_printed("cmfb_against_cmff.py", tmp_path)
     assert printed["CMFB"][0] > 3 * printed["CMFF"][0]

@@ -22,8 +22,9 @@ def bit_stream_density(lab: Lab, modulator_hz: int, amplitude_uv: float) -> Curv
     """In dB against a stream of ones, for each hertz, averaged over bands of a logarithmic axis."""
     stimulus = [tone(CHANNELS[0], _TONE_HZ, amplitude_uv)]
     bits = lab.without_injection().bits(f"{CHANNELS[0]}.bits", 2, stimulus)[-2 * modulator_hz :]
-    window = signal.windows.kaiser(modulator_hz, 18)
-    frequencies_hz, density = signal.welch(2.0 * bits - 1, modulator_hz, window)
+    frequencies_hz, density = signal.welch(
+        2.0 * bits - 1, modulator_hz, ("kaiser", 18), modulator_hz
+    )
     bands = np.digitize(frequencies_hz[1:], np.geomspace(1, modulator_hz / 2, 400))
     counts = np.bincount(bands)
     mean_hz, mean_density = (

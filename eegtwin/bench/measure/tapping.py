@@ -26,7 +26,20 @@ def reduction_db(lab: Lab) -> float:
     return float(np.median(decibels(np.array(ratios))))
 
 
-def alpha_change_percent(lab: Lab, cancelled: bool = True) -> float:
+def alpha_change_percent(lab: Lab) -> float:
+    """What the filter does to eyes-closed alpha power while it cancels: the median of ten seeds.
+
+    The alpha in its output is the part from 8 to 12 Hz that is coherent with the still run.
+    """
+    ratios = []
+    for still, _, cleaned in _runs(lab):
+        frequencies_hz, shared = signal.csd(still, [still, cleaned], lab.rate_hz, nperseg=2000)
+        before, after = shared[:, (frequencies_hz >= 8) & (frequencies_hz <= 12)].sum(axis=1)
+        ratios.append(abs(after / before) ** 2)
+    return float(100 * np.median(np.abs(np.array(ratios) - 1)))
+
+
+def alpha_band_error_percent(lab: Lab, cancelled: bool = True) -> float:
     """Eyes-closed power from 8 to 12 Hz during the taps, against none: the median of ten seeds."""
 
     def alpha(eeg_uv: Floats) -> float:

@@ -5,7 +5,6 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from eegtwin.bridges.console import say_ready
 from eegtwin.bridges.feed import Feed
 from eegtwin.bridges.openbci.board import Board
 from eegtwin.bridges.openbci.firmware import Firmware
@@ -13,6 +12,7 @@ from eegtwin.bridges.openbci.relay import relay, run_until_interrupted
 from eegtwin.bridges.openbci.sender import Sender
 from eegtwin.bridges.openbci.terminal import Terminal, terminal_at
 from eegtwin.client import Headset
+from eegtwin.console import say_ready
 
 _END_OF_REPLY = b"$$$"
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from eegtwin.bridges.console import note
 from eegtwin.bridges.feed import Arrival
 from eegtwin.bridges.openbci.board import Board
 from eegtwin.bridges.openbci.packets import pack
 from eegtwin.bridges.openbci.resampler import Resampler
+from eegtwin.console import note
 from headset_core.arrays import Bools, Matrix
 from headset_core.samples import Block, Flag
 

@@ -7,7 +7,7 @@ from collections import deque
 from collections.abc import Callable
 from typing import NoReturn
 
-from eegtwin.bridges.console import note
+from eegtwin.console import note
 
 MAX_WAITING_FRAMES = 30_000
 PATIENCE_S = 2.0

@@ -14,7 +14,6 @@ from typing import Any
 from aiohttp import web
 from aiohttp.typedefs import Handler
 
-from eegtwin.bridges.console import say_ready
 from eegtwin.bridges.feed import Feed
 from eegtwin.bridges.openbci.board import Board
 from eegtwin.bridges.openbci.firmware import Firmware
@@ -22,6 +21,7 @@ from eegtwin.bridges.openbci.listener import listen
 from eegtwin.bridges.openbci.relay import relay, run_until_interrupted
 from eegtwin.bridges.openbci.sender import Sender
 from eegtwin.client import Headset
+from eegtwin.console import say_ready
 
 MAX_REQUEST_BYTES = 4096
 

@@ -17,7 +17,7 @@ from headset_core.timebase import TICK_HZ
 from headset_core.wires import recorder
 
 _OPEN_V = 0.85 * FEEDBACK_V
-_DELAY_S = (1 / TICK_HZ + 1 / INTERMEDIATE_HZ) / 2 + 4.4e-6  # the boxcars, and the loop
+_DELAY_S = (1 / TICK_HZ + 1 / INTERMEDIATE_HZ) / 2 + 2.7e-6  # the boxcars, and the loop
 
 
 class EarDriver:

@@ -1,4 +1,4 @@
-"""What a bridge tells the person who runs it."""
+"""What a command tells the person who runs it."""
 
 import sys
 
