@@ -12,7 +12,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import signal
 
 from backend_node.back_end import BackEnd, stacked
 from backend_node.cmff import CmffNode
@@ -29,6 +28,7 @@ from headset_core.circuits.filters import (
     tune_single_poles,
 )
 from headset_core.circuits.sar import SarAdc
+from headset_core.filter_design import bessel_poles
 from headset_core.headsets.asp.settings import ELECTRODE_REGISTERS, PATHS, AspSettings, dies_for
 from headset_core.headsets.datasheet import ChipSettings
 from headset_core.headsets.signal_path import ADC_BITS, INJECTION_HZ, PGA_SWING_V, SUPPLY_V
@@ -42,7 +42,7 @@ from headset_core.wires.logic import Burst
 
 _INJECTION_PERIOD = period_ticks(INJECTION_HZ)
 _ADCS_PER_DIE = 2
-_BESSEL_POLES = [complex(pole) for pole in signal.besselap(4, norm="mag")[1] if pole.imag > 0]
+_BESSEL_POLES = [complex(*pole) for pole in bessel_poles(4)]
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,9 @@
 """A decimating FIR filter in whole numbers, as digital hardware has it."""
 
 import numpy as np
-from scipy import signal
 
 from headset_core.arrays import CodeMatrix, Codes, Matrix
+from headset_core.filter_design import low_pass_taps
 from headset_core.kernel import kernel
 
 _UNITY = 2**24
@@ -13,8 +13,7 @@ _STOP_BAND_DB = 87
 class Decimator:
     def __init__(self, rows: int, rate_hz: int, cut_off_hz: float, length_s: float) -> None:
         """Linear in phase, so it delays by half its length. `cut_off_hz` is at −6 dB."""
-        window = ("kaiser", signal.kaiser_beta(_STOP_BAND_DB))
-        taps = signal.firwin(round(length_s * rate_hz) + 1, cut_off_hz, window=window, fs=rate_hz)
+        taps = low_pass_taps(round(length_s * rate_hz) + 1, cut_off_hz, _STOP_BAND_DB, rate_hz)
         self._taps = np.rint(taps * _UNITY).astype(np.int32)
         self._earlier = np.zeros((rows, len(taps) - 1), np.int32)
 

@@ -30,7 +30,7 @@ KERNELS: list[Any] = []
 
 
 @functools.cache
-def _cache_folder() -> str:
+def cache_folder() -> str:
     # Numba misses a change in a function that is called from another file. All such functions
     # are in `circuits`, so that package's text picks the folder.
     sources = sorted((Path(__file__).parent / "circuits").glob("*.py"))
@@ -41,7 +41,7 @@ def _cache_folder() -> str:
 
 def kernel(function: Function) -> Function:
     """Compile a loop that Python calls, and keep the machine code on disk."""
-    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _cache_folder()
+    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, cache_folder()
     try:
         KERNELS.append(numba.njit(cache=True, error_model="numpy")(function))
     finally:

@@ -6,9 +6,11 @@ import numpy as np
 
 from headset_core import sites
 from headset_core.arrays import Floats
+from headset_core.filter_design import noise_bands
 from headset_core.scenario.events import BLINK_S
 from headset_core.seeding import generator
-from subject_node.rhythms import Rhythm, band
+from headset_core.timebase import BEAT_HZ
+from subject_node.rhythms import Rhythm
 
 SPONTANEOUS_BLINK_UV = 110.0
 _EYES = 0.8 * np.array([sites.direction(118, 24), sites.direction(118, -24)])
@@ -16,6 +18,7 @@ _BLINK_DIPOLE = np.array([0.0, 0.6, 0.8])  # the closing lid joins the cornea to
 
 _TEMPLES = np.array([sites.direction(90, -75), sites.direction(90, 75)])
 _MUSCLE_REACH = 0.55
+_MUSCLE_HZ, _MUSCLE_WIDTH_HZ = 112.5, 175.0
 _OVER_MASSETER = {"Jaw1": (2.0, 0.0), "Jaw2": (0.0, 2.0)}
 
 _HEART_UV = 6.0
@@ -70,7 +73,9 @@ def jaw_patterns(worn: Sequence[str]) -> Floats:
 
 
 def jaw_muscles(seed: int) -> Rhythm:
-    return Rhythm(seed, "jaw", band(25, 200), np.eye(len(_TEMPLES)))
+    return Rhythm(
+        seed, "jaw", noise_bands((_MUSCLE_HZ,), _MUSCLE_WIDTH_HZ, BEAT_HZ)[0], np.eye(len(_TEMPLES))
+    )
 
 
 def heart_pattern_uv(worn: Sequence[str]) -> Floats:

@@ -9,9 +9,11 @@ import numpy as np
 
 from headset_core import sites
 from headset_core.arrays import Floats
+from headset_core.filter_design import noise_bands, noise_power_law
 from headset_core.seeding import generator
+from headset_core.timebase import BEAT_HZ
 from subject_node.head import scalp_potential
-from subject_node.rhythms import Rhythm, band, power_law
+from subject_node.rhythms import Rhythm
 
 # Usual adult values, as RMS against the left ear.
 _LOCAL_UV = 11.0  # at Cz, from patches of cortex that each go their own way
@@ -19,6 +21,7 @@ _WIDESPREAD_UV = 13.0  # at Cz, from the whole cortex in step
 _BACKGROUND_EXPONENT = 1.3
 ALPHA_EYES_OPEN_UV = 4.0  # at Oz
 ALPHA_EYES_CLOSED_UV = 22.0
+_ALPHA_PEAKS_HZ = tuple(9.525 + step / 20 for step in range(20))
 _MU_UV = 7.0  # at C3 and C4
 
 _CORTEX_SOURCES = 64
@@ -41,21 +44,19 @@ def background(seed: int, electrodes: Floats) -> Rhythm:
     local = _gains(electrodes, _CORTEX_RADIUS * outward, moments, unit_at="Cz")
     widespread = _gains(electrodes, _CORTEX_RADIUS * outward, outward, unit_at="Cz", in_step=True)
     gains = np.hstack([_LOCAL_UV * local, _WIDESPREAD_UV * widespread])
-    return Rhythm(seed, "background", power_law(_BACKGROUND_EXPONENT, 0.5), gains)
+    return Rhythm(seed, "background", noise_power_law(_BACKGROUND_EXPONENT, 0.5, BEAT_HZ), gains)
 
 
 def alpha(seed: int, electrodes: Floats) -> Rhythm:
     """Of unit RMS at Oz. Its narrow band makes it wax and wane."""
-    peak_hz = _alpha_peak_hz(seed)
     outward = np.array([sites.direction(*angles) for angles in _ALPHA_DIRECTIONS_DEG])
     gains = _gains(electrodes, _ALPHA_RADIUS * outward, outward, unit_at="Oz")
-    return Rhythm(seed, "alpha", band(peak_hz - 0.7, peak_hz + 0.7), gains)
+    return Rhythm(seed, "alpha", _band(seed, above_alpha_hz=0, width_hz=1.4), gains)
 
 
 def mu_rhythms(seed: int) -> Rhythm:
     """Of the left and the right hand area, a little faster than alpha."""
-    peak_hz = _alpha_peak_hz(seed) + 1
-    return Rhythm(seed, "mu", band(peak_hz - 1, peak_hz + 1), np.eye(len(_HAND_AREAS)))
+    return Rhythm(seed, "mu", _band(seed, above_alpha_hz=1, width_hz=2), np.eye(len(_HAND_AREAS)))
 
 
 def mu_patterns_uv(electrodes: Floats) -> list[Floats]:
@@ -68,8 +69,10 @@ def patch(electrodes: Floats, directions_deg: Sequence[tuple[float, float]], at:
     return _gains(electrodes, _PATCH_RADIUS * outward, outward, unit_at=at, in_step=True)
 
 
-def _alpha_peak_hz(seed: int) -> float:
-    return generator(seed, "subject", "alpha peak").uniform(9.5, 10.5)
+def _band(seed: int, above_alpha_hz: float, width_hz: float) -> Floats:
+    """The seed picks the subject's alpha peak."""
+    bands = noise_bands(tuple(hz + above_alpha_hz for hz in _ALPHA_PEAKS_HZ), width_hz, BEAT_HZ)
+    return np.asarray(bands[int(generator(seed, "subject", "alpha peak").random() * len(bands))])
 
 
 def _gains(

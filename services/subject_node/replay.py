@@ -11,7 +11,6 @@ import functools
 import math
 
 import numpy as np
-from scipy import signal
 
 from headset_core.arrays import Floats, Matrix
 from headset_core.kernel import kernel
@@ -41,6 +40,7 @@ class Replay:
         self._taps = _interpolating_taps(self._upsampling)
         self._bend_uv, self._bend_samples = self._bend()
         self._chunk_v = functools.lru_cache(maxsize=2)(self._make_chunk_v)
+        self._chunk_v(0)  # so that the first step waits for no import
 
     def add_to(self, scalp_v: Floats, time_s: Floats) -> None:
         """`scalp_v` is electrodes × ticks, and `time_s` the true time of each tick."""
@@ -79,6 +79,8 @@ class Replay:
 
     def _make_chunk_v(self, number: int) -> Floats:
         """Channels × fine samples. The filter runs in over the neighbouring chunks' samples."""
+        from scipy import signal  # slow to import, and only a replay needs it
+
         first = number * _CHUNK_SAMPLES
         around = first + np.arange(-_FILTER_REACH, _CHUNK_SAMPLES + _FILTER_REACH, dtype=float)
         fine_uv = signal.upfirdn(self._taps, self._samples_uv(around), self._upsampling)

@@ -1,7 +1,6 @@
 """Filtered noise from many sources, mixed onto the scalp."""
 
 import numpy as np
-from scipy import signal
 
 from headset_core.arrays import Floats, Matrix
 from headset_core.circuits.noise import white_noise
@@ -12,18 +11,6 @@ from headset_core.timebase import BEAT_HZ
 CHUNK_BEATS = BEAT_HZ // 2
 _RUN_IN_CHUNKS = 6
 _EPOCH_CHUNKS = 240
-_IMPULSE_BEATS = 20 * BEAT_HZ
-
-
-def band(low_hz: float, high_hz: float) -> Floats:
-    return np.asarray(signal.butter(2, [low_hz, high_hz], "bandpass", fs=BEAT_HZ, output="sos"))
-
-
-def power_law(exponent: float, low_hz: float) -> Floats:
-    """Power falls as 1/f^exponent above `low_hz`: a pole every two octaves, each with a zero."""
-    poles = -2 * np.pi * low_hz * 4.0 ** np.arange(5)
-    zeros = poles[:-1] * 2**exponent
-    return np.asarray(signal.zpk2sos(*signal.bilinear_zpk(zeros, poles, 1, BEAT_HZ)))
 
 
 class Rhythm:
@@ -35,10 +22,11 @@ class Rhythm:
     """
 
     def __init__(self, seed: int, name: str, spectrum: Floats, gains: Floats) -> None:
-        self._key, self._spectrum = stream_key(seed, "subject", name), spectrum
-        impulse_response = signal.sosfilt(spectrum, signal.unit_impulse(_IMPULSE_BEATS))
-        self._gains = np.ascontiguousarray(gains / np.sqrt(np.square(impulse_response).sum()))
-        self._memory = np.zeros((len(spectrum), len(gains), 2))
+        self._key = stream_key(seed, "subject", name)
+        self._spectrum = np.ascontiguousarray(spectrum)
+        # Mixing and filtering commute, and there are fewer rows than sources.
+        self._gains = np.ascontiguousarray(gains)
+        self._memory = np.zeros((2 * len(spectrum), len(gains)))
         self._next_chunk: int | None = None
 
     def chunk(self, number: int) -> Floats:
@@ -52,10 +40,23 @@ class Rhythm:
         return self._filtered(number)
 
     def _filtered(self, number: int) -> Floats:
-        # Mixing and filtering commute, and there are fewer rows than sources.
         mixed = _mixed_noise(self._gains, self._key, number)
-        filtered, self._memory = signal.sosfilt(self._spectrum, mixed, zi=self._memory)
-        return filtered
+        _filter(self._spectrum, self._memory, mixed)
+        return mixed
+
+
+@kernel
+def _filter(sections: Matrix, memory: Matrix, rows: Matrix) -> None:
+    """In place, through second-order sections in SciPy's layout."""
+    for section in range(len(sections)):
+        b0, b1, b2, _, a1, a2 = sections[section]
+        first, second = memory[2 * section], memory[2 * section + 1]
+        for beat in range(CHUNK_BEATS):
+            for row in range(len(rows)):  # innermost, so that no step waits for the last
+                before = rows[row, beat]
+                rows[row, beat] = after = b0 * before + first[row]
+                first[row] = b1 * before - a1 * after + second[row]
+                second[row] = b2 * before - a2 * after
 
 
 @kernel
