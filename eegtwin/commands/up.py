@@ -24,4 +24,5 @@ def up(scenario: Scenario, pace: Pace, asked: Listening) -> None:
 
 def say_ready(device: str, listening: Listening) -> None:
     grpc = f"gRPC on {listening.grpc_address}{' with TLS' * bool(listening.tls_cert)}"
-    print(f"ready: {device} {grpc}, metrics on http://{listening.http_address}/metrics", flush=True)
+    metrics = f"metrics on http://{listening.http_address}/metrics"
+    print(f"ready: {device} {grpc}, {metrics}, viewer on {listening.viewer_url}", flush=True)

@@ -9,6 +9,7 @@ from gateway_node.run import Run
 from headset_core.v1.headset_pb2_grpc import HeadsetServiceServicer
 from headset_core.v1.wire_pb2 import Command, Outcome
 
+MAX_REQUEST_BYTES = 64 * 1024
 RESTARTED = "the device restarted, and its sample index began again at 0"
 
 Context = grpc.aio.ServicerContext[Any, Any]

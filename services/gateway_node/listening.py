@@ -41,6 +41,12 @@ class Listening:
     def http_address(self) -> str:
         return self._address(self.http_port)
 
+    @property
+    def viewer_url(self) -> str:
+        # A browser refuses the addresses that mean "every interface".
+        host = {"": "127.0.0.1", "0.0.0.0": "127.0.0.1", "::": "::1"}.get(self.host, self.host)
+        return f"http://{dataclasses.replace(self, host=host).http_address}/"
+
     def opened(self, grpc_port: int, http_port: int) -> Self:
         return dataclasses.replace(self, grpc_port=grpc_port, http_port=http_port)
 

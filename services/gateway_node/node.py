@@ -11,6 +11,7 @@ from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 
 from gateway_node.access import TokenCheck
+from gateway_node.calls import MAX_REQUEST_BYTES
 from gateway_node.device import Device
 from gateway_node.listening import Listening, port_error
 from gateway_node.service import HeadsetService
@@ -20,7 +21,6 @@ from headset_core.link.envelope import Link
 from headset_core.link.pulse import Pulse
 from headset_core.v1 import headset_pb2, headset_pb2_grpc
 
-MAX_REQUEST_BYTES = 64 * 1024
 MAX_CALLS = 1024
 
 _SERVICE = headset_pb2.DESCRIPTOR.services_by_name["HeadsetService"].full_name

@@ -25,7 +25,7 @@ _STATES = {
 
 @dataclass
 class Traffic:
-    """Summed over all streams."""
+    """Summed over all streams and viewer tabs."""
 
     clients: int = 0
     samples_sent: int = 0

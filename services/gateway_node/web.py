@@ -1,7 +1,6 @@
-"""The gateway's HTTP side."""
+"""The gateway's HTTP side: the metrics and the viewer."""
 
 from aiohttp import web
-from aiohttp.typedefs import Handler
 from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, generate_latest
 
 from gateway_node.access import REFUSAL
@@ -9,6 +8,7 @@ from gateway_node.device import Device
 from gateway_node.listening import Listening
 from gateway_node.metrics import HeadsetCollector
 from gateway_node.status import Traffic
+from gateway_node.viewer.routes import Viewer
 
 
 def application(device: Device, traffic: Traffic, listening: Listening) -> web.Application:
@@ -16,15 +16,13 @@ def application(device: Device, traffic: Traffic, listening: Listening) -> web.A
     registry.register(HeadsetCollector(device, traffic))
 
     async def metrics(request: web.Request) -> web.Response:
+        # Any Host will do: Prometheus knows the gateway by a name that the gateway does not.
+        if not listening.admits(request.headers.get("Authorization", "")):
+            raise web.HTTPUnauthorized(text=REFUSAL, headers={"WWW-Authenticate": "Bearer"})
         body = generate_latest(registry)
         return web.Response(body=body, headers={"Content-Type": CONTENT_TYPE_LATEST})
 
-    @web.middleware
-    async def check_token(request: web.Request, handler: Handler) -> web.StreamResponse:
-        if not listening.admits(request.headers.get("Authorization", "")):
-            raise web.HTTPUnauthorized(text=REFUSAL, headers={"WWW-Authenticate": "Bearer"})
-        return await handler(request)
-
-    app = web.Application(middlewares=[check_token])
+    app = web.Application()
     app.router.add_get("/metrics", metrics)
+    app.router.add_routes(Viewer(device, traffic, listening).routes())
     return app

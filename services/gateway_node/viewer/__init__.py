@@ -1,0 +1,1 @@
+"""The live viewer: a page of static files, and the WebSocket that it talks to."""

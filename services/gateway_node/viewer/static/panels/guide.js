@@ -1,0 +1,65 @@
+// The first minute: the experiments, each with a reading from before and after.
+
+import { byId, make, setText } from "../dom.js";
+import { experimentsFor } from "./experiments.js";
+import { attempt, refusalLine } from "./outcome.js";
+
+export class Guide {
+  #cards;
+
+  constructor(run) {
+    this.#cards = experimentsFor(run).map((experiment) => new Card(experiment));
+    byId("guide").replaceChildren(
+      make(
+        "p.lead",
+        make("strong", "These samples came through a circuit. "),
+        "Skin contact, amplifiers and ADC are all simulated, so hum, drift and clipping arise " +
+          "as they do on a real headset.",
+      ),
+      make("ol", ...this.#cards.map(({ element }) => element)),
+    );
+  }
+
+  update() {
+    for (const card of this.#cards) card.update();
+  }
+}
+
+class Card {
+  #experiment;
+  #buttons;
+  #before = make("span.before");
+  #now = make("strong");
+  #refusal = refusalLine();
+
+  constructor(experiment) {
+    const { title, why, actions, gauge } = (this.#experiment = experiment);
+    this.#buttons = actions.map(({ label, act }) =>
+      make("button", { onclick: () => this.#try(act) }, label),
+    );
+    this.element = make(
+      "li",
+      make("h3", title),
+      make("p.hint", why),
+      make(
+        "div.row",
+        make("div.joined", ...this.#buttons),
+        make("p.gauge", make("small.hint", gauge.label), make("span", this.#before, this.#now)),
+      ),
+      this.#refusal,
+    );
+  }
+
+  update() {
+    const { actions, gauge } = this.#experiment;
+    setText(this.#now, gauge.read() || "–");
+    actions.forEach(({ isInForce }, index) => {
+      if (isInForce) this.#buttons[index].ariaPressed = isInForce();
+    });
+  }
+
+  async #try(act) {
+    const reading = this.#experiment.gauge.read();
+    if (await attempt(this.#refusal, act)) this.#before.textContent = reading && `${reading} → `;
+  }
+}
