@@ -70,21 +70,16 @@ class Viewer:
             max_msg_size=MAX_REQUEST_BYTES, heartbeat=_HEARTBEAT_S, compress=False
         )
         await socket.prepare(request)
-        if not await self._hear_token(socket):
+        authorization = await _first_text(socket)
+        if authorization is None:
+            await socket.close()
+        elif not self._listening.admits(authorization):
             await socket.close(code=Closing.TOKEN, message=REFUSAL.encode())
         elif reason := self._why_full():
             await socket.close(code=Closing.FULL, message=reason.encode())
         else:
             await self._serve(socket)
         return socket
-
-    async def _hear_token(self, socket: web.WebSocketResponse) -> bool:
-        """It is the first message: a page cannot set a header, and an address gets logged."""
-        with contextlib.suppress(TimeoutError):
-            async with asyncio.timeout(_TOKEN_WAIT_S):
-                first = await socket.receive()
-            return first.type is WSMsgType.TEXT and self._listening.admits(first.data)
-        return False
 
     def _why_full(self) -> str | None:
         if self._tabs >= MAX_TABS:
@@ -101,3 +96,13 @@ class Viewer:
         finally:
             self._tabs -= 1
             self._traffic.clients -= 1
+
+
+async def _first_text(socket: web.WebSocketResponse) -> str | None:
+    """The token comes this way, since a page cannot set a header and an address gets logged."""
+    with contextlib.suppress(TimeoutError):
+        async with asyncio.timeout(_TOKEN_WAIT_S):
+            first = await socket.receive()
+        if first.type is WSMsgType.TEXT:
+            return str(first.data)
+    return None

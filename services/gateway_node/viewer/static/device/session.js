@@ -3,10 +3,11 @@
 import { stateOf } from "../words.js";
 import { Link, Refusal } from "./link.js";
 import { Run } from "./run.js";
+import { keepToken, recallToken } from "./token.js";
 
 const STATUS_INTERVAL_MS = 400;
 const RETRY_MS = 1000;
-const SILENCE_LIMIT_MS = 5000;
+const SILENCE_LIMIT_MS = 10_000;
 const CLOSED_FOR_TOKEN = 4401;
 const CLOSED_AS_FULL = 4429;
 
@@ -24,7 +25,7 @@ export class Session {
 
   async follow() {
     for (;;) {
-      const token = sessionStorage.getItem("token") ?? "";
+      const token = recallToken();
       this.#link = new Link(token);
       this.#repeat(STATUS_INTERVAL_MS, () => this.#readStatus());
       this.#repeat(STATUS_INTERVAL_MS, () => this.#run?.readSettings());
@@ -32,7 +33,7 @@ export class Session {
 
       const { code, reason } = await this.#link.closed;
       if (code === CLOSED_FOR_TOKEN) {
-        sessionStorage.setItem("token", await this.#page.askForToken({ wasWrong: token !== "" }));
+        keepToken(await this.#page.askForToken({ wasWrong: token !== "" }));
       } else {
         this.#page.showCondition(code === CLOSED_AS_FULL ? "full" : "gone", reason);
         await sleep(RETRY_MS);

@@ -6,7 +6,7 @@ import { byId } from "../dom.js";
 import { mean } from "../signal/measures.js";
 import { ohms, volts } from "../words.js";
 
-const WALK_S = 6;
+const STROLL = { duration_s: 6, strength: 0.25 }; // a brisk walk would fill the screen
 const CANCELLING = "common_mode_cancel";
 
 const offers = ({ device }, ...kinds) =>
@@ -41,8 +41,8 @@ function lift(run) {
   if (!offers(run, "lead_off", "lead_on")) return null;
   const site = siteTowards(run, [-1, 0, 1]);
   const read = () => {
-    const channel = run.channelAt(site);
-    if (!channel) return "";
+    const [channel, trouble] = [run.channelAt(site), run.troubleAt(site)];
+    if (trouble || !channel) return trouble?.label ?? "";
     if (!run.device.fullScaleOhm) return volts(channel.rmsUv);
     return channel.impedanceOhm ? ohms(channel.impedanceOhm) : "";
   };
@@ -80,13 +80,13 @@ function hum(run) {
 function walk(run) {
   if (!offers(run, "motion")) return null;
   const act = async () => {
-    await run.inject("motion", { duration_s: WALK_S });
+    await run.inject("motion", STROLL);
     byId("show-truth").checked = true;
   };
   return {
     title: "Go for a walk",
     why: "Each step rocks the contacts, and the EEG leaves the truth at the scalp.",
-    actions: [{ label: `Walk for ${WALK_S} s`, act }],
+    actions: [{ label: `Walk for ${STROLL.duration_s} s`, act }],
     gauge: { label: "Error, RMS", read: () => voltsIfKnown(run.measures.errorUv()) },
   };
 }

@@ -1,4 +1,4 @@
-// All that is drawn round the traces. `area` is their box, with `rows` and `xOf(sample)`.
+// All that is drawn round the traces. `area` is their box, with `xOf(sample)` and `yOf(row)`.
 
 import { clock } from "../words.js";
 
@@ -20,18 +20,17 @@ export function drawTimeAxis(surface, area, { startS, spanS, rateHz }) {
   surface.box(area.left, area.bottom, area.width, 1, "line");
 }
 
-/** A bracket as high as the lowest row. */
-export function drawScale(surface, area, label) {
-  const [x, height] = [area.left + area.width + 6, area.height / area.rows];
-  const top = area.bottom - height;
+/** A bracket as high as a row. */
+export function drawScale(surface, area, row, label) {
+  const [x, top, height] = [area.left + area.width + 6, area.yOf(row), area.rowHeight];
   surface.box(x + 4, top, 1, height, "muted");
-  for (const y of [top, area.bottom]) surface.box(x, y, 5, 1, "muted");
+  for (const y of [top, top + height]) surface.box(x, y, 5, 1, "muted");
   surface.text(label, x + 9, top + height / 2, "muted");
 }
 
 export function shadeStretches(surface, area, stretches) {
   for (const { flag, x, y, width, height } of boxesOf(area, stretches)) {
-    surface.box(x, y, Math.max(1, width), height, flag.name, 0.2);
+    surface.box(x, y, Math.max(1, width), height, flag.name, 0.14);
   }
 }
 
@@ -46,12 +45,12 @@ export function nameStretches(surface, area, stretches) {
 }
 
 function boxesOf(area, stretches) {
-  const height = area.height / area.rows;
+  const height = area.rowHeight;
   return stretches.byChannel.flatMap((list, row) =>
     list.flatMap(({ flag, first, end }) => {
       const x = Math.max(area.left, area.xOf(first));
       const width = area.xOf(end) - x;
-      return width > 0 ? [{ flag, x, y: area.top + row * height, width, height }] : [];
+      return width > 0 ? [{ flag, x, y: area.yOf(row), width, height }] : [];
     }),
   );
 }
@@ -62,12 +61,15 @@ export function drawMarkers(surface, area, markers, rateHz) {
   for (const { sample, text, durationS } of markers) {
     const [x, endX] = [area.xOf(sample), area.xOf(sample + durationS * rateHz)];
     const label = text.length > MARKER_LETTERS ? `${text.slice(0, MARKER_LETTERS - 1)}…` : text;
-    const line = freeFrom.findIndex((freeX) => freeX <= x);
+    const labelX = Math.min(x + 5, surface.width - surface.textWidth(label) - 6);
+    const line = freeFrom.findIndex((freeX) => freeX <= labelX);
     const top = line < 0 ? area.top : area.top - MARKER_BAND_PX + line * MARKER_LINE_PX;
-    surface.box(x, top, 1, area.bottom - top, "marker", 0.7);
+    // A label that has no room yet waits at the edge, and its line stops short of it.
+    const lineTop = line >= 0 && labelX <= x ? top + MARKER_LINE_PX : top;
+    surface.box(x, lineTop, 1, area.bottom - lineTop, "marker", 0.7);
     surface.box(x, area.top - 2, Math.min(endX, area.left + area.width) - x, 2, "marker");
     if (line < 0) continue;
-    surface.text(label, x + 5, top + MARKER_LINE_PX / 2, "marker");
-    freeFrom[line] = x + surface.textWidth(label) + 10;
+    surface.text(label, labelX, top + MARKER_LINE_PX / 2, "marker");
+    freeFrom[line] = labelX + surface.textWidth(label) + 10;
   }
 }

@@ -3,9 +3,15 @@
 
 import { colour } from "./surface.js";
 
-const REACH_ROWS = 1.25; // a blink may run into the next row, but no trace may cover the rest
-const FLAGGED_REACH_ROWS = 0.45;
-const PEN_PX = 1.1;
+const PEN_PX = 1.2;
+const STROKES_PER_COLUMN = 3; // faint ones that add up, which smooths a steep line's edges
+
+// How far from its row's middle a trace may go, and the opacity of one stroke. A blink may run
+// into the next row, but a lifted electrode must not hide its neighbours.
+const SOUND = { ink: "measured", reachRows: 1, opacity: 0.55 };
+const FLAGGED = { reachRows: 0.42, opacity: 0.3 };
+const TRUTH = { ink: "truth", reachRows: 1, opacity: 0.4 };
+const OUT_OF_REACH_OPACITY = 0.12;
 
 export class Paper {
   #signals;
@@ -46,44 +52,36 @@ export class Paper {
   #drawColumn(column) {
     const { eeg, truth, stretches, first, end } = this.#signals;
     const { samplesPerColumn, height, showTruth } = this.#view;
-    const x = this.#slot(column);
     // A pen is wider than a column on a dense screen, so it reaches back over the one before.
     const from = (column + 1 - Math.max(1, devicePixelRatio)) * samplesPerColumn;
     const to = Math.min((column + 1) * samplesPerColumn, end - 1);
-    this.#context.clearRect(x, 0, 1, height);
+    const slice = { x: this.#slot(column), from, to };
+    this.#context.clearRect(slice.x, 0, 1, height);
     if (from < first || from > to) return;
 
-    this.#context.fillStyle = colour("measured");
     eeg.forEach((track, row) => {
-      const isFlagged = stretches.covers(row, from, to);
-      this.#stroke(x, row, extent(track, from, to), isFlagged ? FLAGGED_REACH_ROWS : REACH_ROWS);
+      const flag = stretches.flagDuring(row, from, to);
+      this.#drawSlice(slice, track, row, flag ? { ...FLAGGED, ink: flag.name } : SOUND);
     });
-    if (!showTruth) return;
-    this.#context.fillStyle = colour("truth");
-    truth.forEach((track, row) => this.#stroke(x, row, extent(track, from, to), REACH_ROWS));
+    if (showTruth) truth.forEach((track, row) => this.#drawSlice(slice, track, row, TRUTH));
   }
 
-  #stroke(x, row, [lowUv, highUv], reachRows) {
-    const rowHeight = this.#view.height / this.#signals.eeg.length;
+  #drawSlice({ x, from, to }, track, row, { ink, reachRows, opacity }) {
+    const { rowsTop, rowHeight, rowUv } = this.#view;
     const pen = PEN_PX * devicePixelRatio;
-    const [top, bottom] = [highUv, lowUv].map((valueUv) => {
-      const rows = Math.max(-reachRows, Math.min(reachRows, valueUv / this.#view.rowUv));
-      return (row + 0.5 - rows) * rowHeight;
-    });
-    this.#context.fillRect(x, top - pen / 2, 1, bottom - top + pen); // NaN draws nothing
+    const timeOf = (stroke) => Math.min(to, from + ((to - from) * stroke) / STROKES_PER_COLUMN);
+    const reachUv = reachRows * rowUv;
+    const yOf = (uv) => {
+      return rowsTop + (row + 0.5 - Math.max(-reachUv, Math.min(reachUv, uv)) / rowUv) * rowHeight;
+    };
+    this.#context.fillStyle = colour(ink);
+    for (let stroke = 0; stroke < STROKES_PER_COLUMN; stroke++) {
+      const [lowUv, highUv] = track.extent(timeOf(stroke), timeOf(stroke + 1));
+      // Faint, so that the edge of the display is not taken for an amplifier's limit.
+      const isOutOfReach = lowUv > reachUv || highUv < -reachUv;
+      this.#context.globalAlpha = isOutOfReach ? OUT_OF_REACH_OPACITY : opacity;
+      // In a gap these are NaN, which draws nothing.
+      this.#context.fillRect(x, yOf(highUv) - pen / 2, 1, yOf(lowUv) - yOf(highUv) + pen);
+    }
   }
-}
-
-/** The lowest and highest values between two times, which may lie between samples. */
-function extent(track, from, to) {
-  const edges = [from, to].map((time) => {
-    const [before, after] = [track.shownAt(Math.floor(time)), track.shownAt(Math.ceil(time))];
-    return before + (after - before) * (time % 1);
-  });
-  let [low, high] = [Math.min(...edges), Math.max(...edges)];
-  for (let sample = Math.ceil(from); sample < to; sample++) {
-    low = Math.min(low, track.shownAt(sample));
-    high = Math.max(high, track.shownAt(sample));
-  }
-  return [low, high];
 }

@@ -83,10 +83,17 @@ export class Spectrum {
       const decade = Math.max(LOWEST_DECADE, decadeOf(power));
       context.lineTo(xOf((index + 1) * this.#run.measures.binHz), yOf(decade));
     });
-    context.lineJoin = "round";
-    context.lineWidth = colourName === "measured" ? 1.5 : 1;
-    context.strokeStyle = colour(colourName);
-    context.stroke();
+    context.strokeStyle = context.fillStyle = colour(colourName);
+    if (colourName === "before") {
+      // As a hill, so that what is new stands clear of it.
+      context.lineTo(this.#surface.width, this.#surface.height);
+      context.lineTo(xOf(this.#run.measures.binHz), this.#surface.height);
+      context.fill();
+    } else {
+      context.lineJoin = "round";
+      context.lineWidth = 1.4;
+      context.stroke();
+    }
   }
 }
 

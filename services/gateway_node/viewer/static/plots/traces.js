@@ -13,6 +13,7 @@ import { Paper } from "./paper.js";
 import { Surface } from "./surface.js";
 
 const MARGIN = { left: 58, right: 56, top: MARKER_BAND_PX, bottom: 26 };
+const SPARE_PX = 12; // above the first row and below the last
 const CHASE_MS = 120;
 
 const chosen = (id) => Number(byId(id).value);
@@ -27,7 +28,7 @@ export class Traces {
 
   constructor(run) {
     this.#signals = run.signals;
-    const inset = `${MARGIN.top}px auto ${MARGIN.bottom}px 0`;
+    const inset = `${MARGIN.top + SPARE_PX}px auto ${MARGIN.bottom + SPARE_PX}px 0`;
     Object.assign(byId("channels").style, { inset, width: `${MARGIN.left}px` });
   }
 
@@ -36,7 +37,7 @@ export class Traces {
     if (this.#changed("filters", filters)) this.#signals.setFilters(filters);
 
     const view = this.#view();
-    if (view.columns < 1 || view.height < 1) return;
+    if (view.columns < 1 || view.rowHeight < 1) return;
     this.#chase(nowMs, view);
     const isNew = this.#changed("paper", [view, this.#surface.shape, this.#signals.edition]);
     if (isNew) this.#paper = new Paper(this.#signals, view);
@@ -51,12 +52,16 @@ export class Traces {
   }
 
   #view() {
-    const { width, height } = this.#surface;
-    const columns = Math.floor((width - MARGIN.left - MARGIN.right) * devicePixelRatio);
+    const inPixels = (cssPx) => Math.floor(cssPx * devicePixelRatio);
+    const columns = inPixels(this.#surface.width - MARGIN.left - MARGIN.right);
+    const height = inPixels(this.#surface.height - MARGIN.top - MARGIN.bottom);
+    const rowsTop = inPixels(SPARE_PX);
     const spanS = chosen("span-s");
     return {
       columns,
-      height: Math.floor((height - MARGIN.top - MARGIN.bottom) * devicePixelRatio),
+      height,
+      rowsTop,
+      rowHeight: (height - 2 * rowsTop) / this.#signals.eeg.length,
       spanS,
       samplesPerColumn: (spanS * this.#signals.rateHz) / columns,
       rowUv: chosen("row-uv"),
@@ -74,7 +79,7 @@ export class Traces {
     this.#lastPaintMs = nowMs;
   }
 
-  #draw({ columns, height, spanS, samplesPerColumn }, endColumn) {
+  #draw({ columns, height, rowsTop, rowHeight, spanS, samplesPerColumn }, endColumn) {
     const [surface, { rateHz, stretches, markers, eeg }] = [this.#surface, this.#signals];
     const firstSample = (endColumn - columns) * samplesPerColumn;
     const [x, y] = [MARGIN.left, MARGIN.top].map((px) => Math.round(px * devicePixelRatio));
@@ -84,17 +89,21 @@ export class Traces {
       bottom: (y + height) / devicePixelRatio,
       width: columns / devicePixelRatio,
       height: height / devicePixelRatio,
-      rows: eeg.length,
+      rowHeight: rowHeight / devicePixelRatio,
+      yOf: (row) => (y + rowsTop + row * rowHeight) / devicePixelRatio,
       xOf: (sample) => (x + (sample - firstSample) / samplesPerColumn) / devicePixelRatio,
     };
     surface.clear();
     drawTimeAxis(surface, area, { startS: firstSample / rateHz, spanS, rateHz });
-    drawScale(surface, area, byId("row-uv").selectedOptions[0].text);
+    drawScale(surface, area, eeg.length - 1, byId("row-uv").selectedOptions[0].text);
     surface.within(area.left, area.top, area.width, area.height, () => {
       shadeStretches(surface, area, stretches);
       this.#paper.show(surface.context, x, y, endColumn);
       nameStretches(surface, area, stretches);
     });
+    if (!this.#signals.end) {
+      surface.text("No samples yet", surface.width / 2, surface.height / 2, "muted", "center");
+    }
     const passed = markers.filter(({ sample }) => sample <= this.#shownEnd);
     surface.within(area.left, 0, surface.width, area.bottom, () => {
       drawMarkers(surface, area, passed, rateHz);

@@ -34,8 +34,8 @@ export class Stretches {
     this.byChannel = this.byChannel.map((list) => list.filter(({ end }) => end > sample));
   }
 
-  covers(channel, from, to) {
-    return this.byChannel[channel].some(({ first, end }) => first <= to && from < end);
+  flagDuring(channel, from, to) {
+    return this.byChannel[channel].find(({ first, end }) => first <= to && from < end)?.flag;
   }
 
   /** The flags that a channel has had since a sample, gravest first. */

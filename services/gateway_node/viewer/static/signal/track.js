@@ -24,12 +24,26 @@ export class Track {
     }
   }
 
-  shownAt(sample) {
-    return this.#shown[sample % this.#shown.length];
+  /** The lowest and highest values shown between two times, which may lie between samples. */
+  extent(from, to) {
+    const [atStart, atEnd] = [this.#shownAt(from), this.#shownAt(to)];
+    let [low, high] = [Math.min(atStart, atEnd), Math.max(atStart, atEnd)];
+    for (let sample = Math.ceil(from); sample < to; sample++) {
+      const value = this.#shown[sample % this.#shown.length];
+      low = Math.min(low, value);
+      high = Math.max(high, value);
+    }
+    return [low, high];
   }
 
   raw(first, end) {
     const values = new Float32Array(end - first);
     return values.map((_, index) => this.#raw[(first + index) % this.#raw.length]);
+  }
+
+  #shownAt(time) {
+    const before = this.#shown[Math.floor(time) % this.#shown.length];
+    const after = this.#shown[Math.ceil(time) % this.#shown.length];
+    return before + (after - before) * (time % 1);
   }
 }
