@@ -83,7 +83,7 @@ class Tab:
             else:
                 response = await getattr(self._service, call.method)(request, _Context())
                 await self._send(call, response=_as_json(response))
-        except (EegtwinError, json_format.ParseError) as refusal:
+        except (EegtwinError, json_format.ParseError, OverflowError) as refusal:
             await self._send(call, refusal=str(refusal))
 
     async def _send(self, call: _Call, **outcome: object) -> None:

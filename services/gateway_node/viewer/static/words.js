@@ -29,7 +29,8 @@ export function clock(timeS, decimals = 0) {
   if (exactS < 60) return `${exactS.toFixed(decimals)} s`;
   const seconds = (exactS % 60).toFixed(decimals).replace(/^\d(?!\d)/, "0$&");
   const [hours, minutes] = [Math.floor(exactS / 3600), Math.floor(exactS / 60) % 60];
-  return hours ? `${hours}:${String(minutes).padStart(2, "0")}:${seconds}` : `${minutes}:${seconds}`;
+  if (!hours) return `${minutes}:${seconds}`;
+  return `${hours}:${String(minutes).padStart(2, "0")}:${seconds}`;
 }
 
 export const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;

@@ -5,11 +5,13 @@ import { ohms, title, volts } from "../words.js";
 import { Field } from "./field.js";
 import { attempt, refusalLine } from "./outcome.js";
 
+// The usual ones have a short name, and come first.
 const VERBS = { lead_off: "Lift", lead_on: "Put back", tapping: "Tap", contact_change: "Contact" };
 const GAP_PX = 8;
 
 const nameOf = ({ kind }) => VERBS[kind] ?? title(kind);
-const stillNeeded = (event) => event.parameters.filter((one) => one.required && one.name !== "site");
+const stillNeeded = ({ parameters }) =>
+  parameters.filter(({ name, required }) => required && name !== "site");
 
 export class ElectrodeMenu {
   #run;
@@ -25,9 +27,9 @@ export class ElectrodeMenu {
 
   open(site, anchor) {
     this.#site = site;
-    const events = this.#run.device.events.filter(({ parameters }) =>
-      parameters.some(({ name, choices }) => name === "site" && choices.includes(site)),
-    );
+    const events = this.#run.device.events
+      .filter(({ parameters }) => parameters.some(({ name }) => name === "site"))
+      .sort((one, other) => (other.kind in VERBS) - (one.kind in VERBS));
     const atOnce = events.filter((event) => !stillNeeded(event).length);
     const asking = events.filter((event) => stillNeeded(event).length);
     this.#refusal.textContent = "";
@@ -77,11 +79,12 @@ export class ElectrodeMenu {
     }
     const fields = [first, ...others].map((parameter) => new Field(parameter));
     const values = () => Object.fromEntries(fields.map(({ name, value }) => [name, value]));
+    const button = this.#button("Inject", event, values);
     return make(
       "form",
       { noValidate: true, onsubmit: (submission) => submission.preventDefault() },
       heading,
-      make("div.row", ...fields.map(({ element }) => element), this.#button("Inject", event, values)),
+      make("div.row", ...fields.map(({ element }) => element), button),
     );
   }
 

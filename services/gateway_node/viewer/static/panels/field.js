@@ -42,7 +42,9 @@ function inputFor({ type, choices, defaultValue, minimum, maximum, step }, optio
     const blank = optional && defaultValue === undefined ? [new Option("–", "")] : [];
     return make("select", ...blank, ...choices.map((choice) => new Option(choice)));
   }
-  if (type === "PARAMETER_TYPE_TEXT") return make("input", { type: "text", maxLength: LONGEST_TEXT });
+  if (type === "PARAMETER_TYPE_TEXT") {
+    return make("input", { type: "text", maxLength: LONGEST_TEXT });
+  }
   return make("input", {
     type: "number",
     min: minimum ?? "",

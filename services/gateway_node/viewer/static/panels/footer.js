@@ -3,7 +3,12 @@
 import { byId, make, setText } from "../dom.js";
 import { clock, counted, stateOf } from "../words.js";
 
-const ROLES = { subject: "Subject", electrode: "Electrodes", backend: "Back end", gateway: "Gateway" };
+const ROLES = {
+  subject: "Subject",
+  electrode: "Electrodes",
+  backend: "Back end",
+  gateway: "Gateway",
+};
 
 export class Footer {
   #run;

@@ -11,7 +11,7 @@ const STROKES_PER_COLUMN = 3; // faint ones that add up, which smooths a steep l
 const SOUND = { ink: "measured", reachRows: 1, opacity: 0.55 };
 const FLAGGED = { reachRows: 0.42, opacity: 0.3 };
 const TRUTH = { ink: "truth", reachRows: 1, opacity: 0.4 };
-const OUT_OF_REACH_OPACITY = 0.12;
+const OUT_OF_REACH_OPACITY = 0.16;
 
 export class Paper {
   #signals;

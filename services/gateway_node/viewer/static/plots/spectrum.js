@@ -52,7 +52,8 @@ export class Spectrum {
   #draw(curves) {
     const surface = this.#surface;
     const topHz = Number(this.#topHz.value);
-    const inView = (density) => density.subarray(1, Math.ceil(topHz / this.#run.measures.binHz) + 1);
+    const topBin = Math.ceil(topHz / this.#run.measures.binHz);
+    const inView = (density) => density.subarray(1, topBin + 1);
     const decades = decadesFor(curves.measured ? inView(curves.measured) : []);
     const width = surface.width - MARGIN.left - MARGIN.right;
     const height = surface.height - MARGIN.top - MARGIN.bottom;

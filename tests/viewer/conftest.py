@@ -1,0 +1,43 @@
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from support import needs_program
+
+PATIENCE_MS = 60_000
+LOOPBACK_ONLY = [
+    "--disable-background-networking",
+    "--no-proxy-server",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+]
+
+
+# Not for the session: while Playwright runs, no other test could start an event loop.
+@pytest.fixture(scope="module")
+def browser():
+    needs_program("chromium")
+    expect.set_options(timeout=PATIENCE_MS)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(
+            executable_path=shutil.which("chromium"), args=LOOPBACK_ONLY
+        )
+
+
+@pytest.fixture
+def console_errors():
+    """A test fails if any is left here."""
+    errors = []
+    yield errors
+    assert errors == []
+
+
+@pytest.fixture
+def tab(browser, console_errors):
+    """As much as a browser shows on a screen of 1366 × 768."""
+    page = browser.new_page(viewport={"width": 1366, "height": 650})
+    page.set_default_timeout(PATIENCE_MS)
+    page.on("console", lambda line: line.type == "error" and console_errors.append(line.text))
+    page.on("pageerror", lambda error: console_errors.append(error.stack))
+    yield page
+    page.close()
