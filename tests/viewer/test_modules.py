@@ -54,14 +54,16 @@ def test_the_filters_are_scipys(evaluate, rate_hz, notched_hz):
 
 
 def test_the_spectrum_is_scipys(evaluate):
-    samples_uv = noise_uv(768)
+    samples_uv = noise_uv(2 * 768).reshape(2, 768)
     density = evaluate(
-        """const { Welch } = await use("signal/welch");
-        return [...new Welch(250).density(Float32Array.from(given.samples))];""",
-        samples=samples_uv.tolist(),
+        """const { Measures } = await use("signal/measures");
+        const tracks = given.rows.map((row) => ({ raw: () => Float32Array.from(row) }));
+        const work = new Measures({ rateHz: 250, first: 0 }).meanDensity(tracks, 768);
+        for (let step; ; ) if ((step = work.next()).done) return [...step.value];""",
+        rows=samples_uv.tolist(),
     )
     _, expected = signal.welch(samples_uv.astype(float), 250, nperseg=512, noverlap=384)
-    assert density == pytest.approx(expected[:-1], rel=1e-9)
+    assert density == pytest.approx(expected.mean(axis=0)[:-1], rel=1e-9)
 
 
 def test_a_lost_packet_is_a_gap_and_samples_that_skip_ahead_start_afresh(evaluate):
@@ -83,6 +85,15 @@ def test_a_lost_packet_is_a_gap_and_samples_that_skip_ahead_start_afresh(evaluat
     assert gaps == [False, True, True, False]
     assert stretches == [["packet-lost", 1, 3], ["saturated", 3, 6], ["lead-off", 6, 7]]
     assert held == [900, 901]
+
+
+def test_a_track_reads_across_the_end_of_its_ring(evaluate):
+    assert evaluate(
+        """const track = new (await use("signal/track")).Track(4);
+        track.refilter((value) => -value, 0, 0);
+        for (let sample = 0; sample < 6; sample++) track.store(sample, sample);
+        return [[...track.raw(2, 6)], track.extent(2.5, 4.25)];"""
+    ) == [[2, 3, 4, 5], [-4.25, -2.5]]
 
 
 @pytest.mark.parametrize("headset", HEADSETS)

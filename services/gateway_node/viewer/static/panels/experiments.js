@@ -3,7 +3,7 @@
 // An experiment has `actions`, each a label and what to do, and a `gauge` whose `read` gives text.
 
 import { byId } from "../dom.js";
-import { mean } from "../signal/measures.js";
+import { mean } from "../signal/statistics.js";
 import { ohms, volts } from "../words.js";
 
 const STROLL = { duration_s: 6, strength: 0.25 }; // a brisk walk would fill the screen

@@ -5,7 +5,8 @@ import { ALPHA_HZ } from "../signal/measures.js";
 import { colour, Surface } from "./surface.js";
 
 const MARGIN = { left: 40, right: 14, top: 4, bottom: 22 };
-const INTERVAL_MS = 250;
+const INTERVAL_MS = 300;
+const WORK_PER_FRAME_MS = 3; // or the traces would stutter
 const USUAL_TOP_HZ = 70;
 const BANDS_HZ = { alpha: ALPHA_HZ, mains: [48, 62] };
 const USUAL_DECADES = [-1, 1.6]; // of µV/√Hz
@@ -18,7 +19,8 @@ export class Spectrum {
   #surface = new Surface(byId("spectrum"));
   #site = byId("spectrum-site");
   #topHz = byId("spectrum-top-hz");
-  #nextPaintMs = 0;
+  #refreshing = null;
+  #nextRefreshMs = 0;
   #before = {};
 
   constructor(run) {
@@ -30,23 +32,32 @@ export class Spectrum {
   }
 
   paint(nowMs) {
-    if (nowMs < this.#nextPaintMs) return;
-    this.#nextPaintMs = nowMs + INTERVAL_MS;
+    if (!this.#refreshing && nowMs >= this.#nextRefreshMs) {
+      this.#refreshing = this.#refresh();
+      this.#nextRefreshMs = nowMs + INTERVAL_MS;
+    }
+    const deadlineMs = performance.now() + WORK_PER_FRAME_MS;
+    while (this.#refreshing && performance.now() < deadlineMs) {
+      if (this.#refreshing.next().done) this.#refreshing = null;
+    }
+  }
+
+  *#refresh() {
     const { signals, measures, sites } = this.#run;
     const site = this.#site.value;
     const channels = site ? [sites.indexOf(site)] : measures.soundChannels();
-    const densityOf = (tracks, end) => measures.density(channels.map((c) => tracks[c]), end);
+    const densityOf = (tracks, end) => measures.meanDensity(channels.map((c) => tracks[c]), end);
 
     // It is kept, since its samples soon leave the page.
     const marker = signals.markers.at(-1);
     if (marker !== this.#before.marker || site !== this.#before.site) {
-      this.#before = { marker, site, density: marker && densityOf(signals.eeg, marker.sample) };
+      const density = marker && (yield* densityOf(signals.eeg, marker.sample));
+      this.#before = { marker, site, density };
     }
-    this.#draw({
-      before: this.#before.density,
-      truth: byId("show-truth").checked && densityOf(signals.truth),
-      measured: densityOf(signals.eeg),
-    });
+    const { end } = signals;
+    const measured = yield* densityOf(signals.eeg, end);
+    const truth = byId("show-truth").checked && (yield* densityOf(signals.truth, end));
+    this.#draw({ before: this.#before.density, truth, measured });
   }
 
   #draw(curves) {

@@ -38,7 +38,11 @@ export class Track {
 
   raw(first, end) {
     const values = new Float32Array(end - first);
-    return values.map((_, index) => this.#raw[(first + index) % this.#raw.length]);
+    const slot = first % this.#raw.length;
+    const beforeSeam = this.#raw.subarray(slot, slot + values.length);
+    values.set(beforeSeam);
+    values.set(this.#raw.subarray(0, values.length - beforeSeam.length), beforeSeam.length);
+    return values;
   }
 
   #shownAt(time) {
