@@ -6,7 +6,8 @@ the flags. Each array holds one channel after another. Numbers are little-endian
 
 import asyncio
 import json
-import time
+
+from aiohttp import web
 
 from gateway_node.calls import RESTARTED
 from gateway_node.device import Device
@@ -22,18 +23,16 @@ _BYTES_PER_S = 4e6  # so that a tab costs little even at full speed
 
 
 class Feed:
-    def __init__(self, device: Device, traffic: Traffic) -> None:
-        self._device, self._traffic = device, traffic
+    def __init__(self, socket: web.WebSocketResponse, device: Device, traffic: Traffic) -> None:
+        self._socket, self._device, self._traffic = socket, device, traffic
         self._turn = asyncio.Lock()
-        self._next_frame_s = 0.0
 
-    async def next_frame(self, call_id: int, request: api.StreamSamplesRequest) -> bytes:
+    async def send_frame(self, call_id: int, request: api.StreamSamplesRequest) -> None:
+        """One at a time, with a rest after each, however fast they are asked for."""
         async with self._turn:
-            await asyncio.sleep(self._next_frame_s - time.monotonic())
             frame = _encode(call_id, await self._news(request))
-            rest_s = max(_FRAME_INTERVAL_S, len(frame) / _BYTES_PER_S)
-            self._next_frame_s = time.monotonic() + rest_s
-            return frame
+            await self._socket.send_bytes(frame)
+            await asyncio.sleep(max(_FRAME_INTERVAL_S, len(frame) / _BYTES_PER_S))
 
     async def _news(self, request: api.StreamSamplesRequest) -> Block:
         """The samples from `from_sample` on. Those too old to be seen are skipped, not "missed"."""

@@ -49,7 +49,8 @@ class _Context:
 class Tab:
     def __init__(self, socket: web.WebSocketResponse, device: Device, traffic: Traffic) -> None:
         self._socket = socket
-        self._service, self._feed = HeadsetService(device, traffic), Feed(device, traffic)
+        self._service = HeadsetService(device, traffic)
+        self._feed = Feed(socket, device, traffic)
         self._under_way: set[asyncio.Task[None]] = set()
 
     async def serve(self) -> None:
@@ -77,9 +78,8 @@ class Tab:
         try:
             request = json_format.ParseDict(call.request, getattr(api, f"{call.method}Request")())
             if isinstance(request, api.StreamSamplesRequest):
-                frame = await self._feed.next_frame(call.id, request)
                 with contextlib.suppress(ConnectionError):
-                    await self._socket.send_bytes(frame)
+                    await self._feed.send_frame(call.id, request)
             else:
                 response = await getattr(self._service, call.method)(request, _Context())
                 await self._send(call, response=_as_json(response))

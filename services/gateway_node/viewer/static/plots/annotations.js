@@ -3,7 +3,7 @@
 import { clock } from "../words.js";
 
 const TICKS_S = [0.1, 0.2, 0.5, 1, 2, 5];
-const TICK_SPACING_PX = 56;
+const TICK_SPACING_PX = 52;
 const MARKER_LINES = 2;
 const MARKER_LINE_PX = 15;
 const MARKER_LETTERS = 36;
@@ -11,7 +11,8 @@ const MARKER_LETTERS = 36;
 export const MARKER_BAND_PX = MARKER_LINES * MARKER_LINE_PX + 2;
 
 export function drawTimeAxis(surface, area, { startS, spanS, rateHz }) {
-  const stepS = TICKS_S.find((s) => (s / spanS) * area.width >= TICK_SPACING_PX) ?? TICKS_S.at(-1);
+  const spacingPx = TICK_SPACING_PX * (startS + spanS < 3600 ? 1 : 1.5); // hours take more room
+  const stepS = TICKS_S.find((s) => (s / spanS) * area.width >= spacingPx) ?? TICKS_S.at(-1);
   for (let tick = Math.max(0, Math.ceil(startS / stepS)); tick * stepS < startS + spanS; tick++) {
     const x = area.xOf(tick * stepS * rateHz);
     surface.box(x, area.top, 1, area.height + 4, "grid");
