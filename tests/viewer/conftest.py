@@ -6,6 +6,7 @@ from playwright.sync_api import expect, sync_playwright
 from support import needs_program
 
 PATIENCE_MS = 60_000
+GREY_TEXT = "--disable-lcd-text"  # coloured fringes would pass for ink on a canvas
 LOOPBACK_ONLY = [
     "--disable-background-networking",
     "--no-proxy-server",
@@ -20,7 +21,7 @@ def browser():
     expect.set_options(timeout=PATIENCE_MS)
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(
-            executable_path=shutil.which("chromium"), args=LOOPBACK_ONLY
+            executable_path=shutil.which("chromium"), args=[*LOOPBACK_ONLY, GREY_TEXT]
         )
 
 
