@@ -113,7 +113,7 @@ def gateway(
     tls_cert: opt.TlsCert = None,
     tls_key: opt.TlsKey = None,
 ) -> None:
-    """The gateway, which serves gRPC and metrics."""
+    """The gateway, which serves gRPC, metrics and the viewer."""
     link = _link(backend, keys)
     from eegtwin.commands.up import say_ready
     from gateway_node.listening import Listening

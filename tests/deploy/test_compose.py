@@ -20,6 +20,7 @@ from replay.helpers import QUIETLY, replaying, tones, write_brainvision
 from support import (
     ROOT,
     assert_same_samples,
+    fetch,
     free_port,
     needs,
     node,
@@ -155,6 +156,7 @@ def test_the_default_headset_runs_is_scraped_and_survives_lost_electrodes():
         assert_same_samples(live, eegtwin.render(None, 2, codes=True))
         scraped = "count(eegtwin_node_up == 1) == 12"
         assert when_it_answers(lambda: query(stack.ports["PROMETHEUS"], scraped))
+        assert "Session" in fetch(f"http://127.0.0.1:{stack.ports['HTTP']}/viewer/main.js")
 
         stream = headset.stream(seconds=240)
         docker("kill", stack.container("electrode-c3"))
