@@ -77,8 +77,4 @@ class BackEnd(abc.ABC):
 
 def stacked(span: Span, bundles: Sequence[Wires | None], wire: str) -> Matrix:
     """Electrodes × ticks. An open wire rests at mid-supply."""
-    voltages_v = np.zeros((len(bundles), span.ticks))
-    for row, wires in zip(voltages_v, bundles, strict=True):
-        if wires is not None:
-            row[:] = wires[wire]
-    return voltages_v
+    return np.array([np.zeros(span.ticks) if w is None else w[wire] for w in bundles])

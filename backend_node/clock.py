@@ -20,7 +20,7 @@ from typing import Protocol
 
 from backend_node.back_end import BackEnd, RegisterRead
 from backend_node.configuration import Configuration
-from backend_node.radio import Radio
+from backend_node.radio import PACKET_TICKS, Radio
 from backend_node.timeline import Timeline
 from headset_core.arrays import Floats, Wires
 from headset_core.headsets.datasheet import ChipSettings
@@ -72,7 +72,8 @@ class Clock:
         back_end: type[BackEnd] = resolve_name(scenario.datasheet.back_end)
         self._scenario = scenario
         self._nodes = nodes
-        self._block_ticks = block_ticks
+        self.block_ticks = block_ticks
+        """The longest that the next block may be."""
         self._back_end = back_end(scenario, overrides)
         self._radio = Radio(scenario.seed, scenario.ticks_per_sample)
         self._world = WorldClock()
@@ -171,7 +172,8 @@ class Clock:
 
     def _next_span(self, end_tick: int | None) -> Span:
         cuts = [
-            (self.tick // self._block_ticks + 1) * self._block_ticks,
+            self._block_end(),
+            0 if self.tick < 0 else None,
             end_tick,
             self.timeline.next_tick,
             self._configuration.next_tick,
@@ -179,6 +181,11 @@ class Clock:
         ]
         end = min(cut for cut in cuts if cut is not None)
         return Span(self.tick, end - self.tick, settle=self.tick == self._settle_tick)
+
+    def _block_end(self) -> int:
+        """On a whole packet if the block is long enough, so that a cut shifts no later block."""
+        end = self.tick + self.block_ticks
+        return end - end % PACKET_TICKS if self.block_ticks >= PACKET_TICKS else end
 
     def _take_due_events(self) -> None:
         for event in self.timeline.take_due(self.tick):

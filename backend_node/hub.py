@@ -22,6 +22,7 @@ from headset_core.link.envelope import (
     open_envelope,
     prepare,
     random_id,
+    receive_parts,
 )
 from headset_core.link.security import secure_hub
 from headset_core.scenario.model import Scenario
@@ -29,6 +30,7 @@ from headset_core.v1.wire_pb2 import Envelope, Report
 
 _POWER_ON_PATIENCE_S = 2.0
 _MESSAGES_PER_TURN = 256
+_WITH_MORE = int(zmq.DONTWAIT | zmq.SNDMORE)  # combining two enums takes longer than the send
 
 
 def _unexpected(envelope: Envelope) -> None:
@@ -87,6 +89,8 @@ class Hub:
         self._by_address = {peer.name.encode(): peer for peer in self.peers}
 
         self._socket = socket = zmq.Context().socket(zmq.ROUTER)
+        self._poller = zmq.Poller()
+        self._poller.register(socket, zmq.POLLIN)
         prepare(socket)
         socket.router_handover = 1  # a restarted node takes over its own name
         socket.router_mandatory = 1  # nothing is dropped in silence
@@ -103,7 +107,7 @@ class Hub:
         """Whether the message was queued. It never waits."""
         sealed = self.counters.seal(envelope, peer.session)
         try:
-            self._socket.send(peer.name.encode(), zmq.DONTWAIT | zmq.SNDMORE)
+            self._socket.send(peer.name.encode(), _WITH_MORE)
             self._socket.send(sealed, zmq.DONTWAIT)
         except zmq.ZMQError as error:
             if error.errno not in (zmq.EAGAIN, zmq.EHOSTUNREACH):
@@ -113,11 +117,11 @@ class Hub:
 
     def receive(self, timeout_s: float) -> None:
         """Wait for messages, and handle those that have come."""
-        if not self._socket.poll(max(0, math.ceil(timeout_s * 1000))):
+        if not self._poller.poll(max(0, math.ceil(timeout_s * 1000))):
             return
         for _ in range(_MESSAGES_PER_TURN):
             try:
-                address, *parts = self._socket.recv_multipart(zmq.DONTWAIT)
+                address, *parts = receive_parts(self._socket, zmq.DONTWAIT)
                 if address not in self._by_address:
                     raise BadMessage("from a stranger")
                 self._handle(self._by_address[address], open_envelope(parts))

@@ -11,6 +11,7 @@ from backend_node.commands import Commands
 from backend_node.hub import Hub
 from backend_node.pacer import Pacer
 from backend_node.remote_nodes import RemoteNodes
+from backend_node.stride import Stride
 from backend_node.uplink import Uplink
 from headset_core.kernel import load_kernels
 from headset_core.link import codec
@@ -21,7 +22,6 @@ from headset_core.scenario.model import Scenario
 from headset_core.timebase import TICKS_PER_MS
 from headset_core.v1.wire_pb2 import Envelope, Outcome, Report
 
-_LEAD_S = 0.015
 _IDLE_S = 0.05
 _ROLL_CALL_PATIENCE_S = 30.0
 
@@ -37,9 +37,10 @@ class _BackEndNode:
         self._hub.gateway.on_message = self._queue_command
         self._uplink = Uplink(self._hub, HISTORY_S * scenario.sample_rate_hz)
         nodes = RemoteNodes(self._hub, scenario, self._attend)
-        self._clock = Clock(scenario, nodes, pace.block_ms * TICKS_PER_MS, overrides={})
+        self._stride = Stride(pace)
+        self._clock = Clock(scenario, nodes, self._block_ticks(math.inf), overrides={})
         self._commands = Commands(scenario, self._clock, pace.paused)
-        self._pacer = Pacer(pace.speed, _LEAD_S)
+        self._pacer = Pacer(pace.speed)
         self._inbox: deque[Envelope] = deque()
         self._outbox: deque[tuple[int, Envelope]] = deque()
         self._pulse = Pulse()
@@ -58,7 +59,7 @@ class _BackEndNode:
             wait_s = self._wait_s()
             self._attend(min(wait_s, _IDLE_S))
             if wait_s <= 0:
-                self._step()
+                self._step(behind_s=-wait_s if self._paced else math.inf)
 
     def _roll_call(self) -> None:
         """Wait for every node, so that the run is the scenario's; but not for ever."""
@@ -80,16 +81,23 @@ class _BackEndNode:
             return math.inf
         if self._uplink.congested and (not self._paced or self._pace.speed > 1):
             return 0.001  # faster than real time, the pace is whatever the gateway can take
-        return self._pacer.wait_s(open_time_s) if self._paced and open_time_s is not None else 0.0
+        if self._paced and open_time_s is not None:
+            return self._pacer.wait_s(open_time_s) - self._stride.lead_s
+        return 0.0
 
-    def _step(self) -> None:
-        started_s = time.process_time()
+    def _block_ticks(self, behind_s: float) -> int:
+        return self._stride.block_ms(behind_s) * TICKS_PER_MS
+
+    def _step(self, behind_s: float) -> None:
+        started_s, wall_started_s = time.process_time(), time.monotonic()
+        self._clock.block_ticks = self._block_ticks(behind_s)
         if frames := self._clock.step(self._commands.stop_tick):
             stamp = (time.time(), 0.0)
             if self._paced:
                 stamp = self._pacer.stamp(frames.world_time_s, frames.world_period_s)
             self._uplink.add(codec.encode_frames(frames, *stamp))
         self._hub.counters.add_step(time.process_time() - started_s)
+        self._stride.note_step(time.monotonic() - wall_started_s)
 
     def _attend(self, timeout_s: float) -> None:
         """Handle messages and keep the gateway informed. It is also called within a step."""
@@ -109,6 +117,8 @@ class _BackEndNode:
         outcomes: list[tuple[int, Outcome]] = []
         while self._inbox:
             envelope = self._inbox.popleft()
+            if envelope.command.HasField("event_json"):
+                self._stride.note_event()
             outcome = self._commands.carry_out(envelope.sequence, envelope.command)
             if outcome is not None:
                 outcomes.append((envelope.sequence, outcome))

@@ -4,12 +4,13 @@ import time
 
 _CATCH_UP_LIMIT_S = 5.0
 _CLOCK_STEP_S = 0.05
+_HEAD_START_S = 0.03
 
 
 class Pacer:
-    def __init__(self, speed: float, lead_s: float) -> None:
-        """Blocks are due `lead_s` before they start. `speed` is in world seconds a second."""
-        self._speed, self._lead_s = speed, lead_s
+    def __init__(self, speed: float) -> None:
+        """`speed` is in world seconds a second."""
+        self._speed = speed
         self._origin_s: float | None = None
         self._unix_offset_s = 0.0
 
@@ -18,8 +19,8 @@ class Pacer:
         self._origin_s = None
 
     def wait_s(self, world_time_s: float) -> float:
-        """How long until the block that starts at `world_time_s` should be finished."""
-        return self._monotonic_s(world_time_s) - self._lead_s - time.monotonic()
+        """How long until `world_time_s`; negative if it has passed."""
+        return self._monotonic_s(world_time_s) - time.monotonic()
 
     def stamp(self, world_time_s: float, world_period_s: float) -> tuple[float, float]:
         """A sample's Unix time, and the wall-clock time to the next."""
@@ -32,5 +33,5 @@ class Pacer:
         now_s, elapsed_s = time.monotonic(), world_time_s / self._speed
         # A short stall is made up for. After a long one, such as a laptop's sleep, time goes on.
         if self._origin_s is None or now_s - (self._origin_s + elapsed_s) > _CATCH_UP_LIMIT_S:
-            self._origin_s = now_s + self._lead_s - elapsed_s
+            self._origin_s = now_s + _HEAD_START_S - elapsed_s
         return self._origin_s + elapsed_s

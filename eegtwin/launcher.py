@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from eegtwin.client import Headset
 
 ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# Or glibc hands each large message's memory back, and faults it in again for the next.
+_KEEP_HEAP = dict.fromkeys(("MALLOC_TRIM_THRESHOLD_", "MALLOC_MMAP_THRESHOLD_"), str(32 * 2**20))
 
 _STOP_TIMEOUT_S = 5.0
 
@@ -27,7 +29,7 @@ def launch(
     *,
     speed: float | str = 1,
     paused: bool = False,
-    block_ms: int = Pace.block_ms,
+    block_ms: int | None = None,
     grpc_port: int = 0,
     http_port: int = 0,
 ) -> "Headset":
@@ -65,7 +67,7 @@ class Processes:
             [sys.executable, "-P", "-m", "eegtwin.supervisor"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env={**os.environ, **ONE_THREAD},
+            env={**_KEEP_HEAP, **os.environ, **ONE_THREAD},
             start_new_session=True,
             text=True,
         )

@@ -17,7 +17,7 @@ import eegtwin
 if TYPE_CHECKING:
     from headset_core.scenario.files import ScenarioSource
 
-_MARKER = "eegtwin(scenario, *, speed=1, paused=False, block_ms=20)"
+_MARKER = "eegtwin(scenario, *, speed=1, paused=False, block_ms=None)"
 _OPTIONS = ("speed", "paused", "block_ms")
 
 _running: "dict[pytest.Item, tuple[eegtwin.Headset, pytest.TempPathFactory]]" = {}

@@ -27,7 +27,7 @@ arguments = parser.parse_args()
 
 trials = random.Random(1).sample(10 * TARGETS_HZ, k=10 * len(TARGETS_HZ))
 right = 0
-with eegtwin.launch(SCENARIO, paused=True, block_ms=100) as headset:
+with eegtwin.launch(SCENARIO, paused=True) as headset:
     for target_hz in trials:
         onset = headset.inject(
             "flicker", frequency_hz=target_hz, duration_s=TRIAL_S, strength=arguments.strength

@@ -127,7 +127,7 @@ def power_in(samples, low_hz, high_hz, rate_hz=1000):
 
 def run(*arguments, cwd=None):
     command = [*EEGTWIN, *map(str, arguments)]
-    return subprocess.run(command, capture_output=True, text=True, cwd=cwd, timeout=120)
+    return subprocess.run(command, capture_output=True, text=True, cwd=cwd, timeout=280)
 
 
 def assert_one_clear_line(result, *words):

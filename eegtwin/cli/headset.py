@@ -29,7 +29,7 @@ def up(
     scenario: opt.ScenarioFile = None,
     overrides: opt.Overrides = None,
     speed: opt.Speed = "1",
-    block_ms: opt.BlockMs = opt.BLOCK_MS,
+    block_ms: opt.BlockMs = None,
     paused: opt.Paused = False,
     grpc_port: opt.GrpcPort = opt.GRPC_PORT,
     http_port: opt.HttpPort = opt.HTTP_PORT,

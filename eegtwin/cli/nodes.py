@@ -81,7 +81,7 @@ def back_end(
     keys: Keys = None,
     insecure: opt.Insecure = False,
     speed: opt.Speed = "1",
-    block_ms: opt.BlockMs = opt.BLOCK_MS,
+    block_ms: opt.BlockMs = None,
     paused: opt.Paused = False,
 ) -> None:
     """The back end. It owns the clock, and gives the scenario to the other nodes."""

@@ -8,7 +8,6 @@ from typer import Argument, Option
 GRPC_PORT, HTTP_PORT = 50051, 9750
 LOOPBACK = "127.0.0.1"
 ADDRESS = f"{LOOPBACK}:{GRPC_PORT}"
-BLOCK_MS = 20
 
 ScenarioFile = Annotated[
     Path | None, Argument(metavar="SCENARIO", help="A TOML file. Default: 8 dry channels.")
@@ -26,7 +25,9 @@ Extras = Annotated[
 AsJson = Annotated[bool, Option("--json", help="Print JSON.")]
 
 Speed = Annotated[str, Option(metavar="N|max", help="A multiple of real time.")]
-BlockMs = Annotated[int, Option(help="Device time per step: less answers sooner, more saves CPU.")]
+BlockMs = Annotated[
+    int | None, Option(help="Fix the device time per step. Default: as the load asks.")
+]
 Paused = Annotated[bool, Option("--paused", help="Wait at sample 0 for a resume or a step.")]
 
 GrpcPort = Annotated[int, Option(help="0 is any free port.")]

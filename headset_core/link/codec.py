@@ -26,6 +26,8 @@ from headset_core.wires.logic import Burst
 
 Parsed = TypeVar("Parsed")
 
+_OWN_SKIN = {name: spec for name, spec in SKIN.items() if name != "common_mode_v"}
+
 
 def encode_welcome(scenario: Scenario, run_id: str) -> wire.Welcome:
     text = scenario.model_dump_json(exclude={"events"}, exclude_none=True)
@@ -52,8 +54,10 @@ def encode_scene(scene: Scene) -> wire.Envelope:
     envelope = wire.Envelope()
     envelope.subject_answer.truth_uv = scene.truth_uv.tobytes()
     envelope.subject_answer.markers.extend(_encode_markers(scene.markers))
+    envelope.subject_answer.common_mode_v = scene.skins[0]["common_mode_v"].tobytes()
     for skin in scene.skins:
-        _encode_wires(skin, envelope.subject_answer.skins.add())
+        own = {name: values for name, values in skin.items() if name in _OWN_SKIN}
+        _encode_wires(own, envelope.subject_answer.skins.add())
     return envelope
 
 
@@ -64,8 +68,9 @@ def decode_scene(envelope: wire.Envelope, scenario: Scenario, span: Span) -> Sce
     samples = span.every(scenario.ticks_per_sample)
     if any(not samples.start <= marker.sample <= samples.stop for marker in answer.markers):
         raise BadMessage("a marker of another block")
+    body = {"common_mode_v": _decode_array(answer.common_mode_v, np.float64, span.ticks)}
     return Scene(
-        [_decode_wires(skin, SKIN, span) for skin in answer.skins],
+        [_decode_wires(skin, _OWN_SKIN, span) | body for skin in answer.skins],
         _decode_truth(answer.truth_uv, scenario, len(samples)),
         _decode_markers(answer.markers),
     )
@@ -243,11 +248,14 @@ def _decode_truth(data: bytes, scenario: Scenario, samples: int) -> NDArray[Any]
 
 
 def _decode_array(data: bytes, dtype: type[np.generic], length: int | None) -> NDArray[Any]:
-    count, remainder = divmod(len(data), np.dtype(dtype).itemsize)
-    if remainder or length not in (count, None):
-        raise BadMessage("an array of the wrong length")
     # A writable copy has the array type that the kernels were compiled for.
-    values = np.frombuffer(bytearray(data), dtype)
-    if not np.isfinite(values).all():
+    try:
+        values = np.frombuffer(bytearray(data), dtype)
+    except ValueError:
+        raise BadMessage("an array of the wrong length") from None
+    if length not in (len(values), None):
+        raise BadMessage("an array of the wrong length")
+    # A sum of squares is the quickest way to ask, and refuses absurd values too.
+    if dtype is np.float64 and not math.isfinite(np.vdot(values, values)):
         raise BadMessage("an array that is not finite")
     return values

@@ -54,6 +54,14 @@ def prepare(socket: zmq.Socket[Any]) -> None:
     socket.reconnect_ivl = 100
 
 
+def receive_parts(socket: zmq.Socket[Any], flags: int = 0) -> list[bytes]:
+    """As `recv_multipart`, less its slow look-up of a socket option after each part."""
+    parts = [socket.recv(flags, copy=False)]
+    while parts[-1].more:
+        parts.append(socket.recv(flags, copy=False))
+    return [part.bytes for part in parts]
+
+
 def open_envelope(parts: Sequence[bytes]) -> Envelope:
     if len(parts) != 1 or len(parts[0]) > MAX_MESSAGE_BYTES:
         raise BadMessage("oversized, or in several parts")

@@ -17,6 +17,7 @@ from headset_core.link.envelope import (
     open_envelope,
     prepare,
     random_id,
+    receive_parts,
 )
 from headset_core.link.pulse import Pulse
 from headset_core.link.security import secure_spoke
@@ -68,7 +69,7 @@ def serve(link: Link, name: str, power_on: Callable[[Scenario], Answerer]) -> No
         if spoke.session:
             pulse.beat()
         try:
-            call = spoke.accept(socket.recv_multipart())
+            call = spoke.accept(receive_parts(socket))
             if call.HasField("welcome"):
                 answer = power_on(codec.decode_scenario(call.welcome))
                 spoke.session, last_sequence = call.session, 0

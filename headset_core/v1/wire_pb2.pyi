@@ -88,14 +88,16 @@ class SubjectCall(_message.Message):
     def __init__(self, span: _Optional[_Union[Span, _Mapping]] = ..., events_json: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class SubjectAnswer(_message.Message):
-    __slots__ = ("skins", "truth_uv", "markers")
+    __slots__ = ("skins", "truth_uv", "markers", "common_mode_v")
     SKINS_FIELD_NUMBER: _ClassVar[int]
     TRUTH_UV_FIELD_NUMBER: _ClassVar[int]
     MARKERS_FIELD_NUMBER: _ClassVar[int]
+    COMMON_MODE_V_FIELD_NUMBER: _ClassVar[int]
     skins: _containers.RepeatedCompositeFieldContainer[Wires]
     truth_uv: bytes
     markers: _containers.RepeatedCompositeFieldContainer[Frames.Marker]
-    def __init__(self, skins: _Optional[_Iterable[_Union[Wires, _Mapping]]] = ..., truth_uv: _Optional[bytes] = ..., markers: _Optional[_Iterable[_Union[Frames.Marker, _Mapping]]] = ...) -> None: ...
+    common_mode_v: bytes
+    def __init__(self, skins: _Optional[_Iterable[_Union[Wires, _Mapping]]] = ..., truth_uv: _Optional[bytes] = ..., markers: _Optional[_Iterable[_Union[Frames.Marker, _Mapping]]] = ..., common_mode_v: _Optional[bytes] = ...) -> None: ...
 
 class ElectrodeCall(_message.Message):
     __slots__ = ("shared", "span", "events_json", "skin", "control")

@@ -8,7 +8,7 @@ from support import EVERY_EVENT, assert_same_samples, events_for
 
 @pytest.mark.parametrize(
     ("channels", "block_ms", "speed"),
-    [(8, 3, "max"), (8, 20, 1), (8, 333, "max"), (16, 7, "max"), (16, 20, 1), (16, 500, 3)],
+    [(8, 3, "max"), (8, None, "max"), (16, 7, "max"), (16, None, 1), (16, 333, 3)],
 )
 def test_the_live_headset_gives_the_samples_of_render(channels, block_ms, speed):
     scenario = {"channels": channels, "events": EVERY_EVENT}

@@ -20,7 +20,7 @@ TRACE_MARGINS_PX = 114
 @pytest.fixture(scope="module")
 def headset():
     scenario = {"channels": ["C3", "O2"], "mains": {"common_mode_mv": 10}}
-    with eegtwin.launch(scenario, paused=True, block_ms=100) as headset:
+    with eegtwin.launch(scenario, paused=True) as headset:
         headset.step(SPECTRUM_SAMPLES)
         yield headset
 
