@@ -22,9 +22,13 @@ from headset_core.kernel import State, inlined, kernel, new_states
 
 TAPS = 5
 _TAP_SPACING_S = 0.02  # the taps must span enough time to turn the phase of a few hertz
-_LEARNING_S = 0.06
+# It learns quickly at first. If it stayed so quick it would follow the EEG too, and take alpha away.
+_QUICK_LEARNING_S, _SLOW_LEARNING_S = 0.01, 0.2
+_SETTLING_S, _FORGETTING_S = 6.0, 60.0
+_LARGEST_STEP = 0.2  # stable for five taps
 _BASELINE_S = 3.0
-_HIGH_PASS_S = 0.05
+_HIGH_PASS_S = 0.02
+_GATE_HIGH_PASS_S = 0.08
 _SMOOTHING_S = 0.01
 _RELEASE_S = 0.6
 # Less than this is the meter's noise, and not movement.
@@ -32,14 +36,17 @@ _STILL_SHARE, _STILL_OHM = 0.003, 150.0
 
 
 class _Channel(State):
-    """All but `recent_uv` are of ln |Z|."""
+    """Those with no unit are of ln |Z|."""
 
     primed: bool
     baseline: float
     recent: float
     recent_uv: float
+    largest: float
+    trend: float
     smooth: float
     activity: float
+    experience: float
     newest: int
 
 
@@ -96,12 +103,13 @@ def _cancel(
             quick[row, channel.newest] = level - channel.recent
             if gate > 0:
                 eeg_uv[row, index] -= gate * _filter(weights[row], changes[row], channel.newest)
-                _adapt(channel, weights[row], quick[row], uv, gate * period_s / _LEARNING_S)
+                _adapt(channel, weights[row], quick[row], uv, gate * period_s)
 
 
 @inlined
 def _prime(channel: _Channel, level: float, uv: float) -> None:
-    channel.baseline = channel.recent = level
+    channel.baseline = channel.recent = channel.trend = level
+    channel.largest = 0.0
     channel.recent_uv, channel.smooth, channel.activity = uv, 0.0, 0.0
     channel.primed = True
 
@@ -111,8 +119,12 @@ def _follow(channel: _Channel, level: float, uv: float, period_s: float) -> None
     channel.baseline += (level - channel.baseline) * (period_s / _BASELINE_S)
     channel.recent += (level - channel.recent) * (period_s / _HIGH_PASS_S)
     channel.recent_uv += (uv - channel.recent_uv) * (period_s / _HIGH_PASS_S)
-    channel.smooth += (level - channel.recent - channel.smooth) * (period_s / _SMOOTHING_S)
-    channel.activity = max(abs(channel.smooth), channel.activity * (1 - period_s / _RELEASE_S))
+    channel.trend += (level - channel.trend) * (period_s / _GATE_HIGH_PASS_S)
+    channel.smooth += (level - channel.trend - channel.smooth) * (period_s / _SMOOTHING_S)
+    released = 1 - period_s / _RELEASE_S
+    channel.activity = max(abs(channel.smooth), channel.activity * released)
+    channel.largest = max(abs(level - channel.recent), channel.largest * released)
+    channel.experience *= 1 - period_s / _FORGETTING_S * (channel.experience > 1e-9)
 
 
 @inlined
@@ -130,10 +142,12 @@ def _filter(weights: Floats, line: Floats, newest: int) -> float:
 
 
 @inlined
-def _adapt(channel: _Channel, weights: Floats, line: Floats, uv: float, share: float) -> None:
+def _adapt(channel: _Channel, weights: Floats, line: Floats, uv: float, open_s: float) -> None:
     """The LMS step, normalised so that it is stable for any size of movement."""
     error_uv = uv - channel.recent_uv - _filter(weights, line, channel.newest)
-    power = channel.activity**2
+    channel.experience += (1 - channel.experience) * (open_s / _SETTLING_S)
+    learning_s = _QUICK_LEARNING_S + channel.experience * _SLOW_LEARNING_S
+    share, power = min(open_s / learning_s, _LARGEST_STEP), channel.largest**2 + 1e-12
     for tap in range(TAPS):
         power += _tap(line, channel.newest, tap) ** 2 / TAPS
     for tap in range(TAPS):
