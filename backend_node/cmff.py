@@ -14,6 +14,7 @@ import numpy as np
 
 from backend_node.back_end import stacked
 from headset_core.arrays import Floats, Matrix, Wires
+from headset_core.circuits.clocks import beat_end
 from headset_core.circuits.feedback import (
     FeedbackStage,
     amplify,
@@ -35,6 +36,8 @@ class _Branch(State):
     stage: FeedbackStage
     connected: bool
     output_v: float
+    tried_foot_sum_v: float
+    tried_output_sum_v: float
 
 
 class _Node(State):
@@ -104,25 +107,61 @@ def _run(
                 pulled_c[index] += stage.input_capacitance_f * inputs_v[number, index]
 
     node_v = np.empty(len(pulled_c))
-    leak_c_per_v = TICK_S / node.bias_resistance_ohm
-    for index in range(len(node_v)):
-        if (first_tick + index) % TICKS_PER_BEAT == 0:
+    per_farad, leak_c_per_v = 0.0 if grounded else 1 / total_f, TICK_S / node.bias_resistance_ohm
+    start = 0
+    while start < len(node_v):
+        end = beat_end(first_tick, start, len(node_v))
+        if (first_tick + start) % TICKS_PER_BEAT == 0:
             for number in range(len(branches)):
                 if branches[number].connected:
                     run_dc_servo(branches[number].stage, 0.0)
-        voltage_v = 0.0 if grounded else (node.charge_c + pulled_c[index]) * (1 / total_f)
-        if _amplify_all(branches, inputs_v, index, voltage_v) and not grounded:
-            voltage_v = _balance(node.charge_c, branches, inputs_v, index, voltage_v)
-        for number in range(len(branches)):
-            branches[number].stage.foot_sum_v += voltage_v
-            branches[number].stage.output_sum_v += branches[number].output_v
-        node.charge_c -= voltage_v * leak_c_per_v
-        node_v[index] = voltage_v
+        charge_c = node.charge_c
+        for index in range(max(start, 0), end):
+            node_v[index] = voltage_v = (charge_c + pulled_c[index]) * per_farad
+            charge_c -= voltage_v * leak_c_per_v
+        if _follow_unlimited(branches, inputs_v, node_v, start, end):
+            node.charge_c = charge_c
+        else:
+            for index in range(start, end):
+                voltage_v = (node.charge_c + pulled_c[index]) * per_farad
+                if _amplify_all(branches, inputs_v, index, voltage_v) and not grounded:
+                    voltage_v = _balance(node.charge_c, branches, inputs_v, index, voltage_v)
+                for number in range(len(branches)):
+                    branches[number].stage.foot_sum_v += voltage_v
+                    branches[number].stage.output_sum_v += branches[number].output_v
+                node.charge_c -= voltage_v * leak_c_per_v
+                node_v[index] = voltage_v
+        start = end
 
     node.voltage_v = node_v[-1]
     if grounded:
         node.charge_c = _held(branches, 0.0)[0]
     return node_v
+
+
+@inlined
+def _follow_unlimited(
+    branches: Sequence[_Branch], inputs_v: Matrix, node_v: Floats, start: int, end: int
+) -> bool:
+    """Run the branches through some ticks. If one reaches a limit, say so and keep no sum."""
+    for number in range(len(branches)):
+        branch = branches[number]
+        if branch.connected:
+            gain, limited = transfer(branch.stage), False
+            foot_sum_v, output_sum_v = branch.stage.foot_sum_v, branch.stage.output_sum_v
+            for index in range(max(start, 0), end):
+                output_v = amplify(gain, inputs_v[number, index], node_v[index])
+                limited |= abs(output_v) >= gain.output_limit_v
+                foot_sum_v += node_v[index]
+                output_sum_v += output_v
+            if limited:
+                return False
+            branch.output_v = output_v
+            branch.tried_foot_sum_v, branch.tried_output_sum_v = foot_sum_v, output_sum_v
+    for number in range(len(branches)):
+        branches[number].stage.foot_sum_v = branches[number].tried_foot_sum_v
+        branches[number].stage.output_sum_v = branches[number].tried_output_sum_v
+    return True
 
 
 @inlined

@@ -17,6 +17,8 @@ RUN useradd --uid 10001 --create-home eegtwin
 COPY --from=build /opt/eegtwin /opt/eegtwin
 ENV PATH=/opt/eegtwin/bin:$PATH \
     EEGTWIN_PULSE_FILE=/tmp/pulse \
+    MALLOC_MMAP_THRESHOLD_=33554432 \
+    MALLOC_TRIM_THRESHOLD_=33554432 \
     OPENBLAS_NUM_THREADS=1
 USER 10001
 WORKDIR /home/eegtwin

@@ -290,10 +290,12 @@ def _solve(
     to_skin_a = step.per_driven_a * driven_a - step.per_source_v * source_v
     to_skin_a -= step.per_thermal_a * thermal_a
     to_skin_a += step.per_input_v * memory.input_v - step.per_parallel_v * memory.parallel_v
-    behind_v, parallel_a = source_v + step.series_ohm * to_skin_a, to_skin_a + thermal_a
-    mean_v = step.mean_kept * memory.parallel_v + step.mean_ohm * parallel_a
-    end_v = step.end_kept * memory.parallel_v + step.end_ohm * parallel_a
-    return behind_v + mean_v, _Memory(end_v, behind_v + end_v)
+    # That current is added last, so that the next tick waits for as few operations as can be.
+    mean_v = source_v + (step.mean_kept * memory.parallel_v + step.mean_ohm * thermal_a)
+    end_v = step.end_kept * memory.parallel_v + step.end_ohm * thermal_a
+    input_v = source_v + end_v + (step.series_ohm + step.end_ohm) * to_skin_a
+    after = _Memory(end_v + step.end_ohm * to_skin_a, input_v)
+    return mean_v + (step.series_ohm + step.mean_ohm) * to_skin_a, after
 
 
 @inlined

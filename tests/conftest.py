@@ -9,7 +9,7 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def running():
     """The default headset in real time, for tests that leave it as they found it."""
     with eegtwin.launch() as headset:

@@ -47,10 +47,19 @@ def docker(*arguments):
     return subprocess.check_output(["docker", *arguments], text=True).strip()
 
 
+@pytest.fixture(scope="module")
+def image():
+    """A name for the image. The first stack builds it, and the next finds it there."""
+    name = f"eegtwin-test-{secrets.token_hex(4)}"
+    yield name
+    if shutil.which("docker"):
+        subprocess.run(["docker", "rmi", "--no-prune", name], capture_output=True)
+
+
 class Stack:
     """All of a Compose file but Grafana, under a name and ports of its own."""
 
-    def __init__(self, version, file):
+    def __init__(self, version, file, own_image):
         engine = shutil.which("docker") and subprocess.run(["docker", "info"], capture_output=True)
         needs("a Docker engine", engine and engine.returncode == 0)
         # The tests pull nothing: they run on images that are already here.
@@ -65,7 +74,7 @@ class Stack:
         self._environment = {
             **os.environ,
             **{f"EEGTWIN_{name}_PORT": str(port) for name, port in self.ports.items()},
-            "EEGTWIN_IMAGE": self.name,
+            "EEGTWIN_IMAGE": own_image,
             "EEGTWIN_SOURCE": str(ROOT),
         }
 
@@ -85,14 +94,14 @@ class Stack:
     @contextlib.contextmanager
     def running(self):
         try:
-            self.compose("up", "-d", *self.services)
+            built = docker("images", "-q", self._environment["EEGTWIN_IMAGE"])
+            self.compose("up", "-d", *["--no-build"] * bool(built), *self.services)
             address = f"127.0.0.1:{self.ports['GRPC']}"
             with when_it_answers(lambda: eegtwin.connect(address), 180) as headset:
                 wait_until(lambda: headset.status()["sample_index"], 180)
                 yield headset
         finally:
             self.compose("down", "--volumes")
-            subprocess.run(["docker", "rmi", "--no-prune", self.name], capture_output=True)
 
 
 def await_offline(stream, expected):
@@ -149,8 +158,8 @@ def test_a_recording_that_the_container_could_not_read_is_caught_first(tmp_path)
         compose_file(eegtwin.load_scenario(replaying(file)))
 
 
-def test_the_default_headset_runs_is_scraped_and_survives_lost_electrodes():
-    stack = Stack(1, ROOT / "compose.yaml")
+def test_the_default_headset_runs_is_scraped_and_survives_lost_electrodes(image):
+    stack = Stack(1, ROOT / "compose.yaml", image)
     with stack.running() as headset:
         live = headset.read(2, from_sample=0, codes=True)
         assert_same_samples(live, eegtwin.render(None, 2, codes=True))
@@ -183,11 +192,13 @@ def test_the_default_headset_runs_is_scraped_and_survives_lost_electrodes():
 
 
 @QUIETLY
-def test_under_compose_2_a_recording_plays_and_crashed_nodes_come_back_by_themselves(tmp_path):
+def test_under_compose_2_a_recording_plays_and_crashed_nodes_come_back_by_themselves(
+    tmp_path, image
+):
     file = awkwardly_named_recording(tmp_path)
     scenario = eegtwin.load_scenario(replaying(file, {"headset": "dae", "seed": 4}))
     (tmp_path / "c.yaml").write_text(compose_file(scenario))
-    stack = Stack(2, tmp_path / "c.yaml")
+    stack = Stack(2, tmp_path / "c.yaml", image)
     with stack.running() as headset:
 
         def crash(name):

@@ -93,7 +93,7 @@ def test_the_other_headsets_get_an_electrode_back_too(name):
         assert offline(next_block(stream, lambda block: any(offline(block)))) == [True, False]
         next_block(stream, lambda block: not any(offline(block)))
         headset.pause()
-        after = headset.read(2, from_sample=headset.step(6000) - 2000)
+        after = headset.read(2, from_sample=headset.step(20_000) - 2000)
         assert metrics(headset)["eegtwin_node_restarts_total", "electrode-C3"] == 1
     assert not after.flags.any()
     assert peak(after.eeg_uv[0], 23) == pytest.approx(100, rel=0.05)
@@ -110,8 +110,8 @@ def test_an_electrode_lost_during_a_pause_is_flagged_too(paused):
     process_of(paused, "electrode-C3").kill()
     wait_until(lambda: node(paused, "electrode-C3")["restarts"] == 1)
     wait_until(lambda: node(paused, "electrode-C3")["state"] == "running")
-    paused.step(200)
-    flags = paused.read(0.3, from_sample=0).flags[0] & Flag.OFFLINE.value != 0
+    paused.step(1900)
+    flags = paused.read(2, from_sample=0).flags[0] & Flag.OFFLINE.value != 0
     assert (flags[:100].any(), flags[100], flags[-1]) == (False, True, False)
 
 

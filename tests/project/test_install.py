@@ -33,7 +33,7 @@ def test_from_a_wheel(pip, tmp_path):
     nodes = {f"{role}_node" for role in ("electrode", "backend", "subject", "gateway")}
     assert {top for top in tops if "dist-info" not in top} == {"eegtwin", "headset_core", *nodes}
     assert "gateway_node/viewer/static/index.html" in zipfile.ZipFile(wheel).namelist()
-    subprocess.run([pip, "install", "-q", wheel], check=True)
+    subprocess.run([pip, "install", "-q", "--no-compile", wheel], check=True)
     assert_it_runs(pip, tmp_path)
 
 

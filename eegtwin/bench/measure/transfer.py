@@ -30,7 +30,7 @@ def response(
 
 def read_tone_uv(lab: Lab, amplitude_uv: float, contacts: Sequence[Table] = ()) -> float:
     """What a 10 Hz tone reads on the first channel."""
-    eeg_uv = lab.run_one(1.25, [tone(CHANNELS[0], _MIDBAND_HZ, amplitude_uv)], contacts).eeg_uv
+    eeg_uv = lab.run(1.25, [tone(CHANNELS[0], _MIDBAND_HZ, amplitude_uv)], contacts).eeg_uv
     return float(abs(phasors(eeg_uv[0], lab.rate_hz, [_MIDBAND_HZ], 0.25)[0]))
 
 
