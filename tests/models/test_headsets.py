@@ -94,8 +94,8 @@ def test_dae_feeds_forward_from_the_reference_a_channel_or_an_extra_electrode(si
 def test_dae_trim_changes_one_chips_gain_by_its_steps():
     tones = {"source": "silence", "tones": [{"site": "C3", "amplitude_uv": 500}]}
     trim = {"at_s": 4, "kind": "write_register", "site": "C3", "address": 4, "value": 15}
-    recording = render("dae", 6.5, trim, **{**QUIET, "subject": tones})
-    ratio = peak(window(recording, "C3", 4.5, 6.5), 10) / peak(window(recording, "C3", 2, 4), 10)
+    plain, trimmed = (render("dae", 6.5, *e, **{**QUIET, "subject": tones}) for e in ([], [trim]))
+    ratio = peak(window(trimmed, "C3", 4.5, 6.5), 10) / peak(window(plain, "C3", 4.5, 6.5), 10)
     assert ratio - 1 == pytest.approx(7 * 256 * 50 / 10e6, rel=0.03)
 
 
