@@ -22,7 +22,7 @@ from headset_core.kernel import State, inlined, kernel, new_states
 
 TAPS = 5
 _TAP_SPACING_S = 0.02  # the taps must span enough time to turn the phase of a few hertz
-# It learns quickly at first. If it stayed so quick it would follow the EEG too, and take alpha away.
+# It learns quickly at first. If it stayed so, it would follow the EEG too, and take alpha away.
 _QUICK_LEARNING_S, _SLOW_LEARNING_S = 0.01, 0.2
 _SETTLING_S, _FORGETTING_S = 6.0, 60.0
 _LARGEST_STEP = 0.2  # stable for five taps
