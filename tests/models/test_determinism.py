@@ -23,8 +23,8 @@ def scenario_and_whole(headset, rate_hz, cold_start):
 
 
 @pytest.mark.parametrize("headset", HEADSETS)
-@settings(max_examples=6)
-@given(st.integers(61, 32_000), st.sampled_from([500, 1000]), st.booleans())
+@settings(max_examples=10)
+@given(st.integers(13, 32_000), st.sampled_from([500, 1000]), st.booleans())
 def test_samples_do_not_depend_on_where_blocks_are_cut(headset, block_ticks, rate_hz, cold_start):
     scenario, whole = scenario_and_whole(headset, rate_hz, cold_start)
     blocks = Simulation(scenario, block_ticks).blocks(rate_hz)

@@ -36,10 +36,11 @@ def test_nothing_outside_a_headsets_own_modules_knows_its_name():
 @pytest.mark.parametrize("headset", OTHERS)
 def test_the_defaults_give_unflagged_eeg_that_follows_the_truth(headset):
     for seed in range(4):
-        assert not render(headset, 4, seed=seed).flags.any()
-        # On wet contacts, since the current noise of `ear` adds to the band on dry ones.
-        wet = {"subject": {"eyes": "closed"}, "contact": {"kind": "wet"}}
-        recording = render(headset, 4, seed=seed, **wet)
+        recording = render(headset, 4, seed=seed, subject={"eyes": "closed"})
+        assert not recording.flags.any()
+        if headset == "ear":  # on dry contacts, its current noise adds to the band
+            wet = {"subject": {"eyes": "closed"}, "contact": {"kind": "wet"}}
+            recording = render(headset, 4, seed=seed, **wet)
         alpha = (np.fft.rfft(array[7])[32:48] for array in (recording.eeg_uv, recording.truth_uv))
         assert np.linalg.norm(next(alpha)) == pytest.approx(np.linalg.norm(next(alpha)), rel=0.04)
 
