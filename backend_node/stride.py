@@ -8,14 +8,14 @@ event, and then for a while as short as the machine can keep up with.
 import math
 import time
 
-from headset_core.pace import LONGEST_BLOCK_MS, Pace
+from headset_core.pace import LONGEST_BLOCK_MS, PACKET_S, Pace
 
 _QUIET_BLOCK_S, _QUIET_LEAD_S = 0.08, 0.03
-_SHORTEST_BLOCK_S = 0.01
+_SHORTEST_BLOCK_S = PACKET_S
 _FIXED_LEAD_S = 0.015
 _ALERT_FOR_S = 20.0
 _HEADROOM = 1.5
-_GRID_MS = 10  # a packet
+_GRID_MS = round(1000 * PACKET_S)
 
 
 class Stride:

@@ -74,7 +74,7 @@ class _Supervisor:
         ]
 
     def run(self) -> None:
-        # The gateway needs no kernels, so it can load gRPC meanwhile. This process must never
+        # The gateway starts first, so that it can load gRPC meanwhile. This process must never
         # load gRPC itself, which does not survive a fork.
         gateway, *others = self._nodes
         self._start(gateway)
