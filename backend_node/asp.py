@@ -13,9 +13,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from backend_node.back_end import BackEnd, stacked
+from backend_node.back_end import stacked
 from backend_node.cmff import CmffNode
-from backend_node.pwm_wires import PwmWires
+from backend_node.pwm_wires import PwmBackEnd
 from headset_core.arrays import Matrix, Wires
 from headset_core.circuits.clocks import in_phase_wave, period_ticks, quadrature_wave
 from headset_core.circuits.feedback import clip
@@ -29,7 +29,7 @@ from headset_core.circuits.filters import (
 )
 from headset_core.circuits.sar import SarAdc
 from headset_core.filter_design import bessel_poles
-from headset_core.headsets.asp.settings import ELECTRODE_REGISTERS, PATHS, AspSettings, dies_for
+from headset_core.headsets.asp.settings import PATHS, AspSettings, dies_for
 from headset_core.headsets.datasheet import ChipSettings
 from headset_core.headsets.signal_path import ADC_BITS, INJECTION_HZ, PGA_SWING_V, SUPPLY_V
 from headset_core.kernel import LANES, Lanes, State, inlined, kernel, new_states
@@ -77,15 +77,13 @@ class _Die(State):
     quadrature: _Paths
 
 
-class AspBackEnd(BackEnd):
+class AspBackEnd(PwmBackEnd):
     def __init__(self, scenario: Scenario, overrides: Overrides) -> None:
+        super().__init__(scenario, overrides)
         self._circuit = circuit = build(BackEndCircuit, overrides)
-        self._ticks_per_sample = scenario.ticks_per_sample
-        self._dies = dies_for(len(scenario.channels))
+        self._dies = dies_for(self._channels)
         self._cmff = CmffNode(len(scenario.electrodes), circuit.cmff_bias_resistance_ohm)
-        self.control = PwmWires(scenario)
 
-        self._channels = len(scenario.channels)
         self._die_states = new_states(_Die, self._dies)
         self._tuned_for: AspSettings | None = None
         mismatch = generator(scenario.seed, "back end", "paths")
@@ -102,11 +100,6 @@ class AspBackEnd(BackEnd):
             )
             for number in range(self._dies * _ADCS_PER_DIE)
         ]
-
-    def register_words(self, settings: ChipSettings) -> list[dict[int, int]]:
-        assert isinstance(settings, AspSettings)
-        roles = [False] * self._channels + [True]
-        return [ELECTRODE_REGISTERS.encode(settings.electrode_fields(role)) for role in roles]
 
     def solve(
         self, span: Span, settings: ChipSettings, contributions: Sequence[Wires | None]

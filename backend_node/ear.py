@@ -60,7 +60,7 @@ class _Boxcars(State):
 
 class Fpga(DifferentialBackEnd):
     def __init__(self, scenario: Scenario, overrides: Overrides) -> None:
-        self.wire_up(scenario)
+        super().__init__(scenario, overrides)
         design, channels = build(FpgaDesign, overrides), self._channels
         self._overload = design.overload_share * _BOXCAR_GAIN
         self._boxcars = new_states(_Boxcars, channels)

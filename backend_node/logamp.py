@@ -51,7 +51,7 @@ class _Channel(State):
 
 class LogampBackEnd(DifferentialBackEnd):
     def __init__(self, scenario: Scenario, overrides: Overrides) -> None:
-        self.wire_up(scenario)
+        super().__init__(scenario, overrides)
         circuit = build(ConverterCircuit, overrides)
         self._states = new_states(_Channel, self._channels)
         for channel in self._states:

@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 
-from backend_node.back_end import ControlWires, RegisterRead
+from backend_node.back_end import BackEnd, ControlWires, RegisterRead
 from headset_core.arrays import Wires
 from headset_core.headsets.datasheet import ChipSettings
+from headset_core.parameters import Overrides
 from headset_core.scenario.model import Scenario
 from headset_core.timebase import TICKS_PER_MS, Span, ceil_div
 from headset_core.wires import pwm
@@ -38,3 +39,16 @@ class PwmWires(ControlWires):
     def drive(self, span: Span, settings: ChipSettings) -> list[Wires]:
         driven = (wire.levels(span) for wire in self._wires)
         return [{} if levels is None else {"pwm": levels} for levels in driven]
+
+
+class PwmBackEnd(BackEnd):
+    """A back end with channels and one reference, each of which is set up over a PWM wire."""
+
+    def __init__(self, scenario: Scenario, overrides: Overrides) -> None:
+        self.control = PwmWires(scenario)
+        self._registers = scenario.datasheet.registers
+        self._channels, self._ticks_per_sample = len(scenario.channels), scenario.ticks_per_sample
+
+    def register_words(self, settings: ChipSettings) -> list[dict[int, int]]:
+        roles = [False] * self._channels + [True]
+        return [self._registers.encode(settings.electrode_fields(role)) for role in roles]

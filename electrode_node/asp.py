@@ -22,7 +22,7 @@ from headset_core.circuits.amplifier import (
     slow_error_v,
     tune_ripple_loop,
 )
-from headset_core.circuits.chopper import CMOS, Chopper
+from headset_core.circuits.chopper import CMOS, ChoppedCircuit
 from headset_core.circuits.clocks import beat_end, current_source, period_ticks, square_wave
 from headset_core.circuits.feedback import (
     FeedbackStage,
@@ -51,7 +51,7 @@ _INJECTION_PERIOD = period_ticks(INJECTION_HZ)
 
 
 @dataclass(frozen=True)
-class ElectrodeCircuit:
+class ElectrodeCircuit(ChoppedCircuit):
     # Input
     pin_capacitance_f: float = fitted(6.8e-12, "input impedance at 20 Hz and 50 Hz")
     bias_resistance_ohm: float = fitted(10e9, "holds a lifted input, and hardly loads a worn one")
@@ -60,10 +60,6 @@ class ElectrodeCircuit:
     source_resistance_ohm: float = given(3.2e9, "4.3.3")
     current_mismatch: float = fitted(0.004, "resistors read within 3%")
     # Chopper
-    switch_width_um: float = given(2.0, "5.4.2")
-    switch_length_um: float = given(0.18, "5.4.2")
-    switch_oxide_f_per_um2: float = fitted(8.5e-15, "usual for a 0.18 µm process")
-    switch_overdrive_v: float = fitted(0.45, "mid-supply less a threshold")
     chopped_capacitance_f: float = fitted(7.8e-12, "current noise of 12 to 32.5 fA/√Hz")
     # Core amplifier
     voltage_noise_v_per_root_hz: float = given(53e-9, "4.3.2")
@@ -88,16 +84,6 @@ class ElectrodeCircuit:
     ripple_loop_supply_a: float = given(0.7e-6, "table 4-1")
     bias_supply_a: float = given(1.9e-6, "table 4-1")
     source_supply_a: float = given(2e-6, "table 4-1")
-
-    def chopper(self) -> Chopper:
-        return Chopper(
-            CMOS,
-            self.switch_width_um,
-            self.switch_length_um,
-            self.switch_oxide_f_per_um2,
-            self.switch_overdrive_v,
-            self.chopped_capacitance_f,
-        )
 
 
 class AspElectrode:
@@ -161,7 +147,7 @@ class AspElectrode:
         circuit, fields = self._circuit, self._registers.fields()
         gain, chop_hz = fields["gain"], fields["chop_hz"]
         reduces_ripple = bool(fields["ripple_reduction"] and chop_hz)
-        chopper = circuit.chopper()
+        chopper = circuit.chopper(CMOS, circuit.chopped_capacitance_f)
         current_noise = chopper.current_noise_a_per_root_hz(chop_hz)
 
         self._injected_peak_a = fields["current_na"] * 1e-9 * self._current_error

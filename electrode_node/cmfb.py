@@ -14,7 +14,7 @@ import numpy as np
 from electrode_node.contact import Contact, InputLoad
 from headset_core.arrays import Floats, Wires
 from headset_core.circuits.amplifier import CoreAmplifier, new_core, slow_error_v
-from headset_core.circuits.chopper import NMOS, Chopper
+from headset_core.circuits.chopper import NMOS, ChoppedCircuit
 from headset_core.circuits.clocks import period_ticks, square_wave
 from headset_core.circuits.feedback import (
     FeedbackStage,
@@ -33,13 +33,13 @@ from headset_core.parameters import Overrides, build, fitted, given
 from headset_core.seeding import generator, stream_key
 from headset_core.sites import place
 from headset_core.timebase import TICK_S, TICKS_PER_BEAT, TICKS_PER_MS, Span
-from headset_core.wires.pwm import PwmReceiver
+from headset_core.wires.pwm import PwmRegisters
 
 _MID_CODE = 2 ** (SAR_BITS - 1)
 
 
 @dataclass(frozen=True)
-class InvertingElectrodeCircuit:
+class InvertingElectrodeCircuit(ChoppedCircuit):
     # Capacitive feedback
     input_capacitance_f: float = given(300e-12, "3.3.3")
     pin_capacitance_f: float = given(15e-12, "3.3.3")
@@ -51,6 +51,7 @@ class InvertingElectrodeCircuit:
     coarse_boost_share: float = fitted(0.9, "of C1; leaves the fine array room on both sides")
     fine_boost_f: float = given(50e-12, "3.3.3: 25 pF at gain 3")
     # Chopper amplifier
+    switch_width_um: float = given(0.5, "5.4.2")
     voltage_noise_v_per_root_hz: float = fitted(57e-9, "0.8 µVrms")
     flicker_corner_hz: float = fitted(115.0, "1.5 µVrms with chopping off")
     chopped_capacitance_f: float = fitted(
@@ -122,9 +123,7 @@ class InvertingElectrode:
             offset_step_a=circuit.offset_dac_step_a,
         )
         self._boost = new_state(_BoostLoop, key=stream_key(seed, place(site), "boost noise"))
-        self._pwm = PwmReceiver()
-        self._registers = cmfb.REGISTERS.reset_words()
-        self._latched: dict[int, int] = {}
+        self._registers = PwmRegisters(cmfb.REGISTERS)
         self._calibrated = self._calibrating = False
         self._obey_registers()
         self.supply_a = circuit.electrode_supply_a
@@ -136,14 +135,12 @@ class InvertingElectrode:
             and span.first_tick >= self._trimming.first_tick + cmfb.CALIBRATION_TICKS
         ):
             self._reconnect(span.first_tick)
-        if self._latched:
-            start = self._latched.pop(cmfb.CALIBRATE.address, 0) & 1
-            self._registers |= self._latched
+        if written := self._registers.listen(control, span):
+            start = written.get(cmfb.CALIBRATE.address, 0) & 1
             self._obey_registers()
             if start or not self._calibrated:  # a chip calibrates once it is first configured
                 self._calibrated = self._calibrating = True
                 assign(self._trimming, first_tick=span.first_tick, input_sum_v=0)
-        self._latched = self._pwm.receive(control.get("pwm"), span.ticks)
         if span.settle:
             self._contact.settle()
         self._first_tick, self._cable_current_a = span.first_tick, skin.get("cable_current_a")
@@ -168,9 +165,9 @@ class InvertingElectrode:
         return {"analog_v": analog_v}
 
     def _obey_registers(self) -> None:
-        circuit, fields = self._circuit, cmfb.REGISTERS.decode(self._registers)
+        circuit, fields = self._circuit, self._registers.fields()
         gain, chop_hz = fields["gain"], fields["chop_hz"]
-        chopper = Chopper(NMOS, 0.5, 0.18, 8.5e-15, 0.45, circuit.chopped_capacitance_f)  # 5.4.2
+        chopper = circuit.chopper(NMOS, circuit.chopped_capacitance_f)
         current_noise_a = chopper.current_noise_a_per_root_hz(chop_hz) * ROOT_BEAT_BANDWIDTH
         assign(self._core, chop_period=period_ticks(chop_hz), current_noise_a=current_noise_a)
         feedback_f = InvertingElectrodeCircuit.input_capacitance_f / gain

@@ -25,7 +25,7 @@ from headset_core.circuits.amplifier import (
     slow_error_v,
     tune_ripple_loop,
 )
-from headset_core.circuits.chopper import CMOS, Chopper
+from headset_core.circuits.chopper import CMOS, ChoppedCircuit
 from headset_core.circuits.clocks import free_square_wave
 from headset_core.circuits.feedback import clip
 from headset_core.circuits.filters import (
@@ -52,7 +52,7 @@ _MID_TRIM = 2048
 
 
 @dataclass(frozen=True)
-class DigitalElectrodeCircuit:
+class DigitalElectrodeCircuit(ChoppedCircuit):
     # Input
     pin_capacitance_f: float = fitted(28e-12, "input impedance at 20 Hz and 50 Hz")
     input_resistance_ohm: float = given(1e9, "table 6-1")
@@ -187,7 +187,7 @@ class DigitalElectrode:
             chop_turns_per_tick=chop_hz * TICK_S,
         )
         # The thesis gives no switch sizes for this chip, so they are those of chapter 4's.
-        chopper = Chopper(CMOS, 2.0, 0.18, 8.5e-15, 0.45, circuit.chopped_capacitance_f)
+        chopper = circuit.chopper(CMOS, circuit.chopped_capacitance_f)
         self._contact.connect(
             InputLoad(
                 circuit.pin_capacitance_f,

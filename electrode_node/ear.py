@@ -17,7 +17,7 @@ from electrode_node.contact import Contact, InputLoad
 from electrode_node.differential import DifferentialInput
 from headset_core.arrays import Bytes, Floats, Wires
 from headset_core.circuits.amplifier import CoreAmplifier, new_core, slow_error_v
-from headset_core.circuits.chopper import CMOS, Chopper
+from headset_core.circuits.chopper import CMOS, ChoppedCircuit
 from headset_core.circuits.clocks import current_source, period_ticks, square_wave
 from headset_core.circuits.delta_sigma import Integrators, limited, modulate
 from headset_core.circuits.noise import white_noise
@@ -36,7 +36,7 @@ _ONES = np.bitwise_count(np.arange(256))
 
 
 @dataclass(frozen=True)
-class ChannelCircuit:
+class ChannelCircuit(ChoppedCircuit):
     # Z-driver
     driver_resistance_ohm: float = fitted(5e9, "over 1 GΩ")
     driver_noise_a_per_root_hz: float = given(60e-15, "at 42 nApp")
@@ -65,16 +65,6 @@ class ChannelCircuit:
     # Supply
     converter_supply_a: float = given(5.6e-6, "figure 6, at 1 V")
     driver_supply_a: float = given(1.2e-6, "figure 6, at 1 V")
-
-    def chopper(self) -> Chopper:
-        return Chopper(
-            CMOS,
-            self.switch_width_um,
-            self.switch_length_um,
-            self.switch_oxide_f_per_um2,
-            self.switch_overdrive_v,
-            self.input_capacitance_f,
-        )
 
 
 class _Modulator(State):
@@ -151,7 +141,8 @@ class EarChannel:
         if not self._converting:
             self._drive_a *= -1  # the driver's other half
         drawn = circuit.unboosted_share if fields["impedance_boost"] else 1.0
-        chopper, chopped_siemens = circuit.chopper(), 2 * chop_hz * circuit.input_capacitance_f
+        chopper = circuit.chopper(CMOS, circuit.input_capacitance_f)
+        chopped_siemens = 2 * chop_hz * circuit.input_capacitance_f
         self._contact.connect(
             InputLoad(
                 circuit.pin_capacitance_f + circuit.input_capacitance_f * (not chop_hz),

@@ -16,7 +16,7 @@ from electrode_node.contact import Contact, InputLoad
 from electrode_node.differential import DifferentialInput
 from headset_core.arrays import Floats, Wires
 from headset_core.circuits.amplifier import CoreAmplifier, new_core, slow_error_v
-from headset_core.circuits.chopper import NMOS_WITH_DUMMIES, Chopper
+from headset_core.circuits.chopper import NMOS_WITH_DUMMIES, ChoppedCircuit
 from headset_core.circuits.clocks import period_ticks, square_wave
 from headset_core.circuits.feedback import clip
 from headset_core.circuits.noise import white_noise
@@ -32,7 +32,7 @@ _RIPPLE_TICKS = 640  # the supply's ripple is at 50 Hz
 
 
 @dataclass(frozen=True)
-class LogAmplifierCircuit:
+class LogAmplifierCircuit(ChoppedCircuit):
     # Input
     pin_capacitance_f: float = fitted(10e-12, "usual for a pad and a large input pair")
     bias_resistance_ohm: float = fitted(10e9, "holds a lifted input, and hardly loads a worn one")
@@ -55,16 +55,6 @@ class LogAmplifierCircuit:
     buffer_range_v: float = fitted(9.7, "0.022% of distortion at 1 Vpp")
     output_limit_v: float = fitted(1.7, "differential, 100 mV short of the supply")
     amplifier_supply_a: float = given(55e-6, "abstract")
-
-    def chopper(self) -> Chopper:
-        return Chopper(
-            NMOS_WITH_DUMMIES,
-            self.switch_width_um,
-            self.switch_length_um,
-            self.switch_oxide_f_per_um2,
-            self.switch_overdrive_v,
-            self.chopped_capacitance_f,
-        )
 
 
 class _Coupling(State):
@@ -131,7 +121,8 @@ class LogAmplifier:
 
     def _obey_registers(self) -> None:
         circuit, fields = self._circuit, self._registers.fields()
-        chopper, chop_hz = circuit.chopper(), fields["chop_hz"]
+        chopper = circuit.chopper(NMOS_WITH_DUMMIES, circuit.chopped_capacitance_f)
+        chop_hz = fields["chop_hz"]
         self._powered = bool(fields["amplifier"])
         self._contact.connect(
             InputLoad(

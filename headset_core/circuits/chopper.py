@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from headset_core.circuits.noise import ELECTRON_CHARGE_C, THERMAL_ENERGY_J
+from headset_core.parameters import fitted, given
 
 
 @dataclass(frozen=True)
@@ -70,3 +71,18 @@ class Chopper:
             + self.clock_driver_a2_per_hz(chop_hz)
             + self.switched_capacitor_a2_per_hz(chop_hz)
         )
+
+
+@dataclass(frozen=True)
+class ChoppedCircuit:
+    """The switches at a chip's input. A chip restates those values in which it differs."""
+
+    switch_width_um: float = given(2.0, "5.4.2")
+    switch_length_um: float = given(0.18, "5.4.2")
+    switch_oxide_f_per_um2: float = fitted(8.5e-15, "usual for a 0.18 µm process")
+    switch_overdrive_v: float = fitted(0.45, "mid-supply less a threshold")
+
+    def chopper(self, switch: SwitchType, chopped_capacitance_f: float) -> Chopper:
+        size_um = self.switch_width_um, self.switch_length_um
+        gate = self.switch_oxide_f_per_um2, self.switch_overdrive_v
+        return Chopper(switch, *size_um, *gate, chopped_capacitance_f)

@@ -93,10 +93,10 @@ class PwmRegisters:
         self._words = registers.reset_words()
         self._latched: dict[int, int] = {}
 
-    def listen(self, control: Wires, span: Span) -> bool:
-        """Whether words latched just before `span`. The back end ends a block where they do."""
-        written = bool(self._latched)
-        self._words |= self._latched
+    def listen(self, control: Wires, span: Span) -> dict[int, int]:
+        """The words that latched just before `span`. The back end ends a block where they do."""
+        written = self._latched
+        self._words |= written
         self._latched = self._receiver.receive(control.get("pwm"), span.ticks)
         return written
 

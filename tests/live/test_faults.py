@@ -62,8 +62,8 @@ def assert_run_is_its_export(headset):
 @pytest.mark.parametrize("fault", [signal.SIGKILL, signal.SIGSTOP])
 def test_a_lost_electrode_is_flagged_and_comes_back_as_a_chip_powers_on(headset, fault):
     headset.set(impedance_current_na=20)
-    headset.inject("gel_drying", site="C3", duration_s=0.01, factor=1.5)
-    before = headset.read(0.5)
+    dried_at = headset.inject("gel_drying", site="C3", duration_s=0.01, factor=1.5)
+    before = headset.read(0.5, from_sample=dried_at)
     stream, victim = headset.stream(seconds=60), process_of(headset, "electrode-C3")
     victim.send_signal(fault)
     assert offline(next_block(stream, lambda block: any(offline(block)))) == [True, False]
