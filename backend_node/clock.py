@@ -2,8 +2,8 @@
 
 One step closes a block and opens the next, with a single exchange between nodes:
 
-    1. the back end solves the shared node of the open block, from the electrodes' contributions;
-    2. the subject gives the skin for the next block, and the back end drives its control wires;
+    1. the subject works out the skin for the next block, and meanwhile
+    2. the back end solves the shared node of the open block, and drives the control wires;
     3. each electrode finishes the open block with the node, then begins the next;
     4. the back end turns the finished outputs into frames.
 
@@ -13,8 +13,8 @@ Two invariants make the samples independent of where blocks are cut:
 - every model carries its whole memory from tick to tick, and draws noise by tick number.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from pkgutil import resolve_name
 from typing import Protocol
 
@@ -49,7 +49,8 @@ _WARM_LEAD_IN_TICKS = 256 * TICKS_PER_MS
 class Nodes(Protocol):
     """The subject and the electrodes, in this process or at the far end of a link."""
 
-    def observe(self, span: Span, events: Sequence[Event]) -> Scene: ...
+    def observe(self, span: Span, events: Sequence[Event]) -> Callable[[], Scene]:
+        """Set the subject to work. What is returned waits for its answer."""
 
     def exchange(self, calls: Sequence[ElectrodeCall]) -> Sequence[ElectrodeReply | None]:
         """None is an electrode that is offline. If it comes back, it has just powered on."""
@@ -59,9 +60,11 @@ class Nodes(Protocol):
 class _OpenBlock:
     span: Span
     settings: ChipSettings
-    truth_uv: Floats
+    events: Sequence[Event]
+    await_scene: Callable[[], Scene]
     world_time_s: float
     world_period_s: float
+    truth_uv: Floats = field(init=False)
     contributions: Sequence[Wires | None] = ()
 
 
@@ -91,9 +94,9 @@ class Clock:
         self._settle_tick = None if scenario.cold_start else programmed_tick
 
     @property
-    def open_block_time_s(self) -> float | None:
-        """The world time of the open block's first sample; None if every block is closed."""
-        return self._open.world_time_s if self._open else None
+    def next_sample_time_s(self) -> float:
+        """The world time of the first sample that has yet to come out."""
+        return self._open.world_time_s if self._open else self._time_of_sample_s(self.tick)
 
     @property
     def closed_tick(self) -> int:
@@ -130,45 +133,55 @@ class Clock:
 
     def step(self, end_tick: int | None) -> Frames | None:
         """Close the open block, open one that stops by `end_tick`, and return any new samples."""
-        closing, self._open = self._open, None
-        count = len(self._scenario.electrodes)
-        shared: Sequence[Wires | None] = [None] * count
-        if closing:
-            node = self._back_end.solve(closing.span, closing.settings, closing.contributions)
-            shared = [None if wires is None else node for wires in closing.contributions]
-        openings: Sequence[Opening | None] = [None] * count
-        if end_tick is None or self.tick < end_tick:
-            self._open, openings = self._open_block(end_tick)
+        closing, goes_on = self._open, end_tick is None or self.tick < end_tick
+        self._open = self._open_block(end_tick) if goes_on else None
+        absent = [None] * len(self._scenario.electrodes)
+        shared = self._solve(closing) if closing else absent  # while the subject works
+        openings = self._openings(self._open) if self._open else absent
         replies = self._nodes.exchange(list(map(ElectrodeCall, shared, openings)))
         if self._open:
             self._open.contributions = [r.contribution if r else None for r in replies]
             self._welcome_back(replies)
         return self._close_block(closing, replies) if closing else None
 
-    def _open_block(self, end_tick: int | None) -> tuple[_OpenBlock, list[Opening]]:
+    def whole_block(self) -> Frames | None:
+        """Leave no block open, which takes a second exchange."""
+        if not self._open:
+            self.step(None)
+        return self.step(self.tick)
+
+    def _open_block(self, end_tick: int | None) -> _OpenBlock:
         self._take_due_events()
         events, self._due_events = self._due_events, []
         settings = self._configuration.in_force(self.tick)
         span = self._next_span(end_tick)
         self.tick = span.end_tick
-
         scene = self._nodes.observe(span, [e for e in events if isinstance(e, SubjectEvent)])
-        self._markers += scene.markers
+        time_s = self._time_of_sample_s(span.first_tick)
+        period_s = self._scenario.ticks_per_sample * self._world.tick_s
+        return _OpenBlock(span, settings, events, scene, time_s, period_s)
+
+    def _solve(self, block: _OpenBlock) -> list[Wires | None]:
+        node = self._back_end.solve(block.span, block.settings, block.contributions)
+        return [None if wires is None else node for wires in block.contributions]
+
+    def _openings(self, block: _OpenBlock) -> list[Opening]:
+        controls = self._back_end.control.drive(block.span, block.settings)
         contact_events = [
             (event, self._scenario.electrodes_in(event))
-            for event in events
+            for event in block.events
             if isinstance(event, ContactEvent)
         ]
-        openings = [
-            Opening(span, tuple(e for e, at in contact_events if index in at), skin, control)
-            for index, (skin, control) in enumerate(
-                zip(scene.skins, self._back_end.control.drive(span, settings), strict=True)
-            )
+        scene = block.await_scene()
+        self._markers += scene.markers
+        block.truth_uv = scene.truth_uv
+        return [
+            Opening(block.span, tuple(e for e, at in contact_events if index in at), skin, control)
+            for index, (skin, control) in enumerate(zip(scene.skins, controls, strict=True))
         ]
-        period = self._scenario.ticks_per_sample
-        time_s = self._world.seconds_at(self.sample_at(span.first_tick) * period)
-        period_s = period * self._world.tick_s
-        return _OpenBlock(span, settings, scene.truth_uv, time_s, period_s), openings
+
+    def _time_of_sample_s(self, tick: int) -> float:
+        return self._world.seconds_at(self.sample_at(tick) * self._scenario.ticks_per_sample)
 
     def _next_span(self, end_tick: int | None) -> Span:
         cuts = [

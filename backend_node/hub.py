@@ -18,11 +18,13 @@ from headset_core.link.envelope import (
     BadMessage,
     Counters,
     Link,
+    Message,
     electrode_name,
-    open_envelope,
+    open_message,
     prepare,
     random_id,
     receive_parts,
+    send_parts,
 )
 from headset_core.link.security import secure_hub
 from headset_core.scenario.model import Scenario
@@ -30,10 +32,9 @@ from headset_core.v1.wire_pb2 import Envelope, Report
 
 _POWER_ON_PATIENCE_S = 2.0
 _MESSAGES_PER_TURN = 256
-_WITH_MORE = int(zmq.DONTWAIT | zmq.SNDMORE)  # combining two enums takes longer than the send
 
 
-def _unexpected(envelope: Envelope) -> None:
+def _unexpected(message: Message) -> None:
     raise BadMessage("nothing was asked")
 
 
@@ -42,7 +43,7 @@ class Peer:
     name: str
     role: str
     site: str = ""
-    on_message: Callable[[Envelope], None] = _unexpected
+    on_message: Callable[[Message], None] = _unexpected
     """May raise BadMessage."""
 
     session: int = 0
@@ -103,12 +104,11 @@ class Hub:
         except zmq.ZMQError as error:
             raise UnavailableError(f"cannot listen on {link.endpoint}: {error.strerror}") from None
 
-    def send(self, peer: Peer, envelope: Envelope) -> bool:
+    def send(self, peer: Peer, message: Message) -> bool:
         """Whether the message was queued. It never waits."""
-        sealed = self.counters.seal(envelope, peer.session)
+        parts = [peer.name.encode(), *self.counters.seal(message, peer.session)]
         try:
-            self._socket.send(peer.name.encode(), _WITH_MORE)
-            self._socket.send(sealed, zmq.DONTWAIT)
+            send_parts(self._socket, parts)
         except zmq.ZMQError as error:
             if error.errno not in (zmq.EAGAIN, zmq.EHOSTUNREACH):
                 raise
@@ -122,15 +122,16 @@ class Hub:
         for _ in range(_MESSAGES_PER_TURN):
             try:
                 address, *parts = receive_parts(self._socket, zmq.DONTWAIT)
-                if address not in self._by_address:
+                if not (peer := self._by_address.get(bytes(address))):
                     raise BadMessage("from a stranger")
-                self._handle(self._by_address[address], open_envelope(parts))
+                self._handle(peer, open_message(parts))
             except zmq.Again:
                 return
             except BadMessage:
                 self.counters.dropped_messages += 1
 
-    def _handle(self, peer: Peer, envelope: Envelope) -> None:
+    def _handle(self, peer: Peer, message: Message) -> None:
+        envelope = message.envelope
         if not 0 != envelope.session == peer.session:
             if not envelope.HasField("hello"):
                 raise BadMessage("stale")
@@ -142,7 +143,7 @@ class Hub:
         if envelope.HasField("hello"):
             peer.ready = peer.has_run = True
         else:
-            peer.on_message(envelope)
+            peer.on_message(message)
 
     def _greet(self, peer: Peer, envelope: Envelope) -> None:
         hello, now_s = envelope.hello, time.monotonic()
@@ -153,5 +154,5 @@ class Hub:
             peer.restarts += 1
         peer.incarnation, peer.pid = hello.incarnation, hello.pid
         peer.session, peer.ready, peer.welcomed_s = random_id(), False, now_s
-        if not self.send(peer, Envelope(welcome=self._welcome)):
+        if not self.send(peer, Message(Envelope(welcome=self._welcome))):
             peer.give_up()

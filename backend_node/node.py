@@ -15,7 +15,7 @@ from backend_node.stride import Stride
 from backend_node.uplink import Uplink
 from headset_core.kernel import load_kernels
 from headset_core.link import codec
-from headset_core.link.envelope import BACKEND, HELLO_INTERVAL_S, BadMessage, Link
+from headset_core.link.envelope import BACKEND, HELLO_INTERVAL_S, BadMessage, Link, Message
 from headset_core.link.pulse import Pulse
 from headset_core.pace import HISTORY_S, Pace
 from headset_core.scenario.model import Scenario
@@ -74,15 +74,15 @@ class _BackEndNode:
         return self._commands.stop_tick is None and math.isfinite(self._pace.speed)
 
     def _wait_s(self) -> float:
-        open_time_s, stop_tick = self._clock.open_block_time_s, self._commands.stop_tick
+        stop_tick = self._commands.stop_tick
         if not self._paced:
             self._pacer.release()
         if stop_tick is not None and self._clock.closed_tick >= stop_tick:
             return math.inf
         if self._uplink.congested and (not self._paced or self._pace.speed > 1):
             return 0.001  # faster than real time, the pace is whatever the gateway can take
-        if self._paced and open_time_s is not None:
-            return self._pacer.wait_s(open_time_s) - self._stride.lead_s
+        if self._paced:
+            return self._pacer.wait_s(self._clock.next_sample_time_s) - self._stride.lead_s
         return 0.0
 
     def _block_ticks(self, behind_s: float) -> int:
@@ -90,8 +90,9 @@ class _BackEndNode:
 
     def _step(self, behind_s: float) -> None:
         started_s, wall_started_s = time.process_time(), time.monotonic()
-        self._clock.block_ticks = self._block_ticks(behind_s)
-        if frames := self._clock.step(self._commands.stop_tick):
+        self._clock.block_ticks, stop_tick = self._block_ticks(behind_s), self._commands.stop_tick
+        # In real time no block is left open, so that a command can act in the very next one.
+        if frames := self._clock.whole_block() if self._paced else self._clock.step(stop_tick):
             stamp = (time.time(), 0.0)
             if self._paced:
                 stamp = self._pacer.stamp(frames.world_time_s, frames.world_period_s)
@@ -108,17 +109,15 @@ class _BackEndNode:
         if time.monotonic() - self._reported_s >= HELLO_INTERVAL_S:
             self._report()
 
-    def _queue_command(self, envelope: Envelope) -> None:
-        if not envelope.HasField("command"):
+    def _queue_command(self, message: Message) -> None:
+        if not message.envelope.HasField("command"):
             raise BadMessage("not a command")
-        self._inbox.append(envelope)
+        self._inbox.append(message.envelope)
 
     def _obey(self) -> None:
         outcomes: list[tuple[int, Outcome]] = []
         while self._inbox:
             envelope = self._inbox.popleft()
-            if envelope.command.HasField("event_json"):
-                self._stride.note_event()
             outcome = self._commands.carry_out(envelope.sequence, envelope.command)
             if outcome is not None:
                 outcomes.append((envelope.sequence, outcome))
@@ -133,7 +132,7 @@ class _BackEndNode:
         gateway = self._hub.gateway
         while self._outbox:
             session, envelope = self._outbox[0]
-            if session == gateway.session and not self._hub.send(gateway, envelope):
+            if session == gateway.session and not self._hub.send(gateway, Message(envelope)):
                 return
             self._outbox.popleft()
 
@@ -159,5 +158,5 @@ class _BackEndNode:
         speed = self._pace.speed if self._paced else 0.0
         sample = max(0, self._clock.sample_at(self._clock.closed_tick))
         report = Report(state=state, nodes=[*others, itself, gateway], speed=speed, sample=sample)
-        if hub.send(hub.gateway, Envelope(report=report)):
+        if hub.send(hub.gateway, Message(Envelope(report=report))):
             self._reported_s = time.monotonic()

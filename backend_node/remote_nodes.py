@@ -8,12 +8,11 @@ from typing import Generic, TypeVar
 
 from backend_node.hub import Hub, Peer
 from headset_core.link import codec
-from headset_core.link.envelope import SILENCE_LIMIT_S, BadMessage
+from headset_core.link.envelope import SILENCE_LIMIT_S, BadMessage, Message
 from headset_core.scenario.events import Event
 from headset_core.scenario.model import MAX_EVENTS, Scenario
 from headset_core.step import ElectrodeCall, ElectrodeReply, Scene
 from headset_core.timebase import Span
-from headset_core.v1.wire_pb2 import Envelope
 
 Answer = TypeVar("Answer")
 
@@ -26,7 +25,7 @@ class _Remote(Generic[Answer]):
     def __init__(self, hub: Hub, peer: Peer) -> None:
         self._hub, self.peer = hub, peer
         self._sequence = 0
-        self._decode: Callable[[Envelope], Answer] | None = None
+        self._decode: Callable[[Message], Answer] | None = None
         self.answer: Answer | None = None
         self.session = 0
         """The session that has been taking part; 0 if none has."""
@@ -47,39 +46,46 @@ class _Remote(Generic[Answer]):
         self.session = self.peer.session
         return missed
 
-    def call(self, envelope: Envelope, decode: Callable[[Envelope], Answer]) -> None:
-        envelope.sequence = self._sequence = self._sequence + 1
+    def call(self, message: Message, decode: Callable[[Message], Answer]) -> None:
+        message.envelope.sequence = self._sequence = self._sequence + 1
         self.answer, self._decode = None, decode
-        if not self._hub.send(self.peer, envelope):
+        if not self._hub.send(self.peer, message):
             self.peer.give_up()
 
-    def _take(self, envelope: Envelope) -> None:
-        if self._decode is None or envelope.sequence != self._sequence:
+    def _take(self, message: Message) -> None:
+        if self._decode is None or message.envelope.sequence != self._sequence:
             raise BadMessage("stale")
-        self.answer, self._decode = self._decode(envelope), None
+        self.answer, self._decode = self._decode(message), None
 
 
 class RemoteNodes:
     def __init__(self, hub: Hub, scenario: Scenario, attend: Callable[[float], None]) -> None:
         """`attend` waits up to so many seconds for messages, and handles them."""
         self._scenario, self._attend = scenario, attend
+        self._wiring = scenario.datasheet.wiring
         self._subject = _Remote[Scene](hub, hub.subject)
         self._electrodes = [_Remote[ElectrodeReply](hub, peer) for peer in hub.electrodes]
         self._open_span: Span | None = None
 
-    def observe(self, span: Span, events: Sequence[Event]) -> Scene:
-        """Nothing can go on without a subject, so device time waits for one."""
+    def observe(self, span: Span, events: Sequence[Event]) -> Callable[[], Scene]:
         subject = self._subject
         decode = functools.partial(codec.decode_scene, scenario=self._scenario, span=span)
-        subject.answer = None
-        while subject.answer is None:
-            if subject.peer.ready:
-                subject.call(codec.encode_subject_call(span, [*subject.join(), *events]), decode)
-                self._await([subject])
-            else:
+
+        def ask() -> None:
+            while not subject.peer.ready:  # nothing can go on without one, so device time waits
                 self._attend(_WAIT_SLICE_S)
-        subject.past_events.extend(events)
-        return subject.answer
+            subject.call(codec.encode_subject_call(span, [*subject.join(), *events]), decode)
+
+        def scene() -> Scene:
+            self._await([subject])
+            while subject.answer is None:
+                ask()
+                self._await([subject])
+            subject.past_events.extend(events)
+            return subject.answer
+
+        ask()
+        return scene
 
     def exchange(self, calls: Sequence[ElectrodeCall]) -> list[ElectrodeReply | None]:
         for electrode, call in zip(self._electrodes, calls, strict=True):
@@ -98,11 +104,12 @@ class RemoteNodes:
         if electrode.taking_part or may_join:
             decode = functools.partial(
                 codec.decode_electrode_reply,
-                wiring=self._scenario.datasheet.wiring,
+                wiring=self._wiring,
                 closed=None if call.shared is None else self._open_span,
                 opened=call.opening.span if call.opening else None,
             )
-            electrode.call(codec.encode_electrode_call(call, electrode.join()), decode)
+            message = codec.encode_electrode_call(call, self._wiring, electrode.join())
+            electrode.call(message, decode)
         if call.opening:
             electrode.past_events.extend(call.opening.events)
 

@@ -3,6 +3,7 @@
 from collections import deque
 
 from backend_node.hub import Hub
+from headset_core.link.envelope import Message
 from headset_core.v1.wire_pb2 import Envelope, Frames
 
 
@@ -33,6 +34,7 @@ class Uplink:
             self._session = gateway.session
             self._sent, self._unsent = deque(), self._sent + self._unsent
         while self._unsent:
-            if not self._hub.send(gateway, Envelope(frames=Frames.FromString(self._unsent[0][1]))):
+            frames = Frames.FromString(self._unsent[0][1])
+            if not self._hub.send(gateway, Message(Envelope(frames=frames))):
                 return
             self._sent.append(self._unsent.popleft())

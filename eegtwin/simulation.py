@@ -27,8 +27,8 @@ class _LocalNodes:
         self._subject = Subject(scenario)
         self._electrodes = [Electrode(scenario, site, overrides) for site in scenario.electrodes]
 
-    def observe(self, span: Span, events: Sequence[Event]) -> Scene:
-        return self._subject.observe(span, events)
+    def observe(self, span: Span, events: Sequence[Event]) -> Callable[[], Scene]:
+        return lambda: self._subject.observe(span, events)
 
     def exchange(self, calls: Sequence[ElectrodeCall]) -> list[ElectrodeReply]:
         replies = [node.step(call) for node, call in zip(self._electrodes, calls, strict=True)]

@@ -5,11 +5,10 @@ from typing import NoReturn
 from electrode_node.electrode import Electrode
 from headset_core.kernel import load_kernels
 from headset_core.link import codec
-from headset_core.link.envelope import BadMessage, Link, electrode_name
+from headset_core.link.envelope import BadMessage, Link, Message, electrode_name
 from headset_core.link.spoke import Answerer, serve
 from headset_core.scenario.model import Scenario
 from headset_core.timebase import Span
-from headset_core.v1.wire_pb2 import Envelope
 
 
 def run(link: Link, site: str) -> NoReturn:
@@ -20,11 +19,11 @@ def run(link: Link, site: str) -> NoReturn:
         load_kernels()
         open_span: Span | None = None
 
-        def answer(envelope: Envelope) -> Envelope:
+        def answer(message: Message) -> Message:
             nonlocal open_span
-            call = codec.decode_electrode_call(envelope, scenario, open_span)
+            call = codec.decode_electrode_call(message, scenario, open_span)
             open_span = call.opening.span if call.opening else None
-            return codec.encode_electrode_reply(electrode.step(call))
+            return codec.encode_electrode_reply(electrode.step(call), scenario.datasheet.wiring)
 
         return answer
 

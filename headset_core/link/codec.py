@@ -1,7 +1,4 @@
-"""The objects of a step to and from protobuf.
-
-Kernels check no bounds, so decoding checks every array's length and that it is finite.
-"""
+"""The objects of a step to and from messages."""
 
 import functools
 import json
@@ -10,18 +7,18 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
-from headset_core.arrays import Wires
 from headset_core.headsets.datasheet import ChipSettings, Wiring
-from headset_core.link.envelope import BadMessage
+from headset_core.link import waveforms
+from headset_core.link.envelope import BadMessage, Message
+from headset_core.link.waveforms import attach, in_order
 from headset_core.samples import Marker
 from headset_core.scenario.events import Event, parse_event
 from headset_core.scenario.model import Scenario
 from headset_core.step import MAX_SPAN_TICKS, ElectrodeCall, ElectrodeReply, Frames, Opening, Scene
 from headset_core.timebase import Span
 from headset_core.v1 import wire_pb2 as wire
-from headset_core.wires.bundle import SKIN, Bundle
+from headset_core.wires.bundle import SKIN
 from headset_core.wires.logic import Burst
 
 Parsed = TypeVar("Parsed")
@@ -38,90 +35,81 @@ def decode_scenario(welcome: wire.Welcome) -> Scenario:
     return _from_json(Scenario.parse, welcome.scenario_json)
 
 
-def encode_subject_call(span: Span, events: Iterable[Event]) -> wire.Envelope:
-    call = wire.SubjectCall(span=_encode_span(span), events_json=_encode_events(events))
-    return wire.Envelope(subject_call=call)
+def encode_subject_call(span: Span, events: Iterable[Event]) -> Message:
+    envelope = wire.Envelope()
+    _encode_opening(span, events, envelope.subject_call)
+    return Message(envelope)
 
 
-def decode_subject_call(
-    envelope: wire.Envelope, scenario: Scenario
-) -> tuple[Span, Sequence[Event]]:
-    call = _body(envelope, "subject_call")
+def decode_subject_call(message: Message, scenario: Scenario) -> tuple[Span, Sequence[Event]]:
+    call = _body(message, "subject_call")
     return _decode_span(call.span), _decode_events(call.events_json, scenario)
 
 
-def encode_scene(scene: Scene) -> wire.Envelope:
-    envelope = wire.Envelope()
-    envelope.subject_answer.truth_uv = scene.truth_uv.tobytes()
-    envelope.subject_answer.markers.extend(_encode_markers(scene.markers))
-    envelope.subject_answer.common_mode_v = scene.skins[0]["common_mode_v"].tobytes()
-    for skin in scene.skins:
-        own = {name: values for name, values in skin.items() if name in _OWN_SKIN}
-        _encode_wires(own, envelope.subject_answer.skins.add())
-    return envelope
+def encode_scene(scene: Scene) -> Message:
+    answer = wire.SubjectAnswer(markers=_encode_markers(scene.markers))
+    skins = (array for skin in scene.skins for array in in_order(skin, _OWN_SKIN))
+    arrays = [scene.truth_uv, scene.skins[0]["common_mode_v"], *skins]
+    return attach(wire.Envelope(subject_answer=answer), arrays)
 
 
-def decode_scene(envelope: wire.Envelope, scenario: Scenario, span: Span) -> Scene:
-    answer = _body(envelope, "subject_answer")
-    if len(answer.skins) != len(scenario.electrodes):
-        raise BadMessage("the wrong number of skins")
+def decode_scene(message: Message, scenario: Scenario, span: Span) -> Scene:
+    markers = _decode_markers(_body(message, "subject_answer").markers)
     samples = span.every(scenario.ticks_per_sample)
-    if any(not samples.start <= marker.sample <= samples.stop for marker in answer.markers):
+    if any(not samples.start <= marker.sample <= samples.stop for marker in markers):
         raise BadMessage("a marker of another block")
-    body = {"common_mode_v": _decode_array(answer.common_mode_v, np.float64, span.ticks)}
-    return Scene(
-        [_decode_wires(skin, _OWN_SKIN, span) | body for skin in answer.skins],
-        _decode_truth(answer.truth_uv, scenario, len(samples)),
-        _decode_markers(answer.markers),
-    )
+    reader, channels = waveforms.Reader(message), len(scenario.channels)
+    truth_uv = reader.array(np.float64, channels * len(samples)).reshape(channels, len(samples))
+    body = {"common_mode_v": reader.array(np.float64, span.ticks)}
+    skins = [reader.wires(_OWN_SKIN, span) | body for _ in scenario.electrodes]
+    reader.end()
+    return Scene(skins, truth_uv, markers)
 
 
-def encode_electrode_call(call: ElectrodeCall, earlier_events: Iterable[Event]) -> wire.Envelope:
+def encode_electrode_call(
+    call: ElectrodeCall, wiring: Wiring, earlier_events: Iterable[Event]
+) -> Message:
     envelope = wire.Envelope()
-    message = envelope.electrode_call
-    message.SetInParent()
-    _encode_wires(call.shared, message.shared)
+    envelope.electrode_call.finish = call.shared is not None
+    arrays = in_order(call.shared, wiring.shared)
     if opening := call.opening:
-        message.span.CopyFrom(_encode_span(opening.span))
-        message.events_json.extend(_encode_events([*earlier_events, *opening.events]))
-        _encode_wires(opening.skin, message.skin)
-        _encode_wires(opening.control, message.control)
-    return envelope
+        _encode_opening(opening.span, [*earlier_events, *opening.events], envelope.electrode_call)
+        arrays += in_order(opening.skin, SKIN) + in_order(opening.control, wiring.control)
+    return attach(envelope, arrays)
 
 
 def decode_electrode_call(
-    envelope: wire.Envelope, scenario: Scenario, open_span: Span | None
+    message: Message, scenario: Scenario, open_span: Span | None
 ) -> ElectrodeCall:
-    message, wiring = _body(envelope, "electrode_call"), scenario.datasheet.wiring
-    opening = None
-    if message.HasField("span"):
-        span = _decode_span(message.span)
+    call, wiring = _body(message, "electrode_call"), scenario.datasheet.wiring
+    if call.finish != (open_span is not None):
+        raise BadMessage("out of turn")
+    reader, opening = waveforms.Reader(message), None
+    shared = reader.wires(wiring.shared, open_span) if open_span else None
+    if call.HasField("span"):
+        span, events = _decode_span(call.span), _decode_events(call.events_json, scenario)
         opening = Opening(
-            span,
-            _decode_events(message.events_json, scenario),
-            _decode_wires(message.skin, SKIN, span),
-            _decode_wires(message.control, wiring.control, span),
+            span, events, reader.wires(SKIN, span), reader.wires(wiring.control, span)
         )
-    return ElectrodeCall(_decode_half(message, "shared", wiring.shared, open_span), opening)
+    reader.end()
+    return ElectrodeCall(shared, opening)
 
 
-def encode_electrode_reply(reply: ElectrodeReply) -> wire.Envelope:
+def encode_electrode_reply(reply: ElectrodeReply, wiring: Wiring) -> Message:
     envelope = wire.Envelope()
     envelope.electrode_answer.supply_a = reply.supply_a
-    _encode_wires(reply.output, envelope.electrode_answer.output)
-    _encode_wires(reply.contribution, envelope.electrode_answer.contribution)
-    return envelope
+    output = in_order(reply.output, wiring.output)
+    return attach(envelope, output + in_order(reply.contribution, wiring.contribution))
 
 
 def decode_electrode_reply(
-    envelope: wire.Envelope, wiring: Wiring, closed: Span | None, opened: Span | None
+    message: Message, wiring: Wiring, closed: Span | None, opened: Span | None
 ) -> ElectrodeReply:
-    answer = _body(envelope, "electrode_answer")
-    return ElectrodeReply(
-        _decode_half(answer, "output", wiring.output, closed),
-        _decode_half(answer, "contribution", wiring.contribution, opened),
-        answer.supply_a,
-    )
+    answer, reader = _body(message, "electrode_answer"), waveforms.Reader(message)
+    output = reader.wires(wiring.output, closed) if closed else None
+    contribution = reader.wires(wiring.contribution, opened) if opened else None
+    reader.end()
+    return ElectrodeReply(output, contribution, answer.supply_a)
 
 
 def encode_frames(frames: Frames, timestamp_s: float, wall_period_s: float) -> wire.Frames:
@@ -150,6 +138,7 @@ def decode_frames(message: wire.Frames, scenario: Scenario) -> Frames:
         raise BadMessage("no such electrode")
     if not math.isfinite(message.timestamp_s + message.wall_period_s):
         raise BadMessage("no time")
+    truth_uv = waveforms.floats(message.truth_uv, len(scenario.channels) * len(lost))
     return Frames(
         first_sample=message.first_sample,
         payload=message.payload,
@@ -161,14 +150,14 @@ def decode_frames(message: wire.Frames, scenario: Scenario) -> Frames:
         world_period_s=message.world_period_s,
         supply_a=message.supply_a,
         traffic=tuple(Burst(b.bus, b.first_tick, b.data) for b in message.traffic),
-        truth_uv=_decode_truth(message.truth_uv, scenario, len(lost)),
+        truth_uv=truth_uv.reshape(-1, len(lost)),
     )
 
 
-def _body(envelope: wire.Envelope, name: str) -> Any:
-    if envelope.WhichOneof("body") != name:
+def _body(message: Message, name: str) -> Any:
+    if message.envelope.WhichOneof("body") != name:
         raise BadMessage(f"not a {name}")
-    return getattr(envelope, name)
+    return getattr(message.envelope, name)
 
 
 def _from_json(parse: Callable[[object], Parsed], text: str) -> Parsed:
@@ -183,8 +172,13 @@ def decode_settings(settings: type[ChipSettings], text: str) -> ChipSettings:
     return _from_json(settings.parse, text)
 
 
-def _encode_events(events: Iterable[Event]) -> list[str]:
-    return [event.model_dump_json(exclude_none=True) for event in events]
+def _encode_opening(
+    span: Span, events: Iterable[Event], call: wire.SubjectCall | wire.ElectrodeCall
+) -> None:
+    own = call.span
+    own.first_tick, own.ticks, own.settle = span.first_tick, span.ticks, span.settle
+    for event in events:
+        call.events_json.append(event.model_dump_json(exclude_none=True))
 
 
 def _decode_events(texts: Iterable[str], scenario: Scenario) -> tuple[Event, ...]:
@@ -207,55 +201,7 @@ def _decode_markers(messages: Iterable[wire.Frames.Marker]) -> tuple[Marker, ...
     return tuple(Marker(m.sample, m.kind, m.text, m.duration_s) for m in messages)
 
 
-def _encode_span(span: Span) -> wire.Span:
-    return wire.Span(first_tick=span.first_tick, ticks=span.ticks, settle=span.settle)
-
-
 def _decode_span(message: wire.Span) -> Span:
     if not 0 < message.ticks <= MAX_SPAN_TICKS or abs(message.first_tick) > 2**52:
         raise BadMessage("an impossible span")
     return Span(message.first_tick, message.ticks, message.settle)
-
-
-def _encode_wires(wires: Wires | None, message: wire.Wires) -> None:
-    if wires is not None:
-        message.SetInParent()
-        for name, values in wires.items():
-            message.signals[name] = values.tobytes()
-
-
-def _decode_half(message: Any, field: str, bundle: Bundle, span: Span | None) -> Wires | None:
-    """Wires that must be there if, and only if, there is a block for them."""
-    if message.HasField(field) != (span is not None):
-        raise BadMessage(f"{field} is out of turn")
-    return None if span is None else _decode_wires(getattr(message, field), bundle, span)
-
-
-def _decode_wires(message: wire.Wires, bundle: Bundle, span: Span) -> Wires:
-    signals = message.signals
-    return {
-        name: _decode_array(
-            signals.get(name, b""), spec.dtype, spec.length(span) if spec.length else None
-        )
-        for name, spec in bundle.items()
-        if name in signals or not spec.optional
-    }
-
-
-def _decode_truth(data: bytes, scenario: Scenario, samples: int) -> NDArray[Any]:
-    channels = len(scenario.channels)
-    return _decode_array(data, np.float64, channels * samples).reshape(channels, samples)
-
-
-def _decode_array(data: bytes, dtype: type[np.generic], length: int | None) -> NDArray[Any]:
-    # A writable copy has the array type that the kernels were compiled for.
-    try:
-        values = np.frombuffer(bytearray(data), dtype)
-    except ValueError:
-        raise BadMessage("an array of the wrong length") from None
-    if length not in (len(values), None):
-        raise BadMessage("an array of the wrong length")
-    # A sum of squares is the quickest way to ask, and refuses absurd values too.
-    if dtype is np.float64 and not math.isfinite(np.vdot(values, values)):
-        raise BadMessage("an array that is not finite")
-    return values

@@ -14,17 +14,19 @@ from headset_core.link.envelope import (
     BadMessage,
     Counters,
     Link,
-    open_envelope,
+    Message,
+    open_message,
     prepare,
     random_id,
     receive_parts,
+    send_parts,
 )
 from headset_core.link.pulse import Pulse
 from headset_core.link.security import secure_spoke
 from headset_core.scenario.model import Scenario
 from headset_core.v1.wire_pb2 import Envelope, Hello
 
-Answerer = Callable[[Envelope], Envelope]
+Answerer = Callable[[Message], Message]
 
 
 class Spoke:
@@ -39,22 +41,23 @@ class Spoke:
         self.session = 0
         self.counters = Counters()
 
-    def send(self, envelope: Envelope) -> None:
-        self._transmit(self.counters.seal(envelope, self.session))
+    def send(self, message: Message) -> None:
+        self._transmit(self.counters.seal(message, self.session))
 
-    def _transmit(self, message: bytes) -> None:
+    def _transmit(self, parts: Sequence[bytes | bytearray]) -> None:
         # A full queue means that the back end is gone. It will ask again for what it needs.
         with contextlib.suppress(zmq.Again):
-            self._socket.send(message, zmq.DONTWAIT)
+            send_parts(self._socket, parts)
 
     def say_hello(self) -> None:
-        self.send(Envelope(hello=self._hello))
+        self.send(Message(Envelope(hello=self._hello)))
 
-    def accept(self, parts: Sequence[bytes]) -> Envelope:
-        envelope = open_envelope(parts)
-        if not envelope.HasField("welcome") and not 0 != envelope.session == self.session:
+    def accept(self, parts: Sequence[bytes | memoryview]) -> Message:
+        message = open_message(parts)
+        current = 0 != message.envelope.session == self.session
+        if not current and not message.envelope.HasField("welcome"):
             raise BadMessage("stale")
-        return envelope
+        return message
 
 
 def serve(link: Link, name: str, power_on: Callable[[Scenario], Answerer]) -> NoReturn:
@@ -69,7 +72,8 @@ def serve(link: Link, name: str, power_on: Callable[[Scenario], Answerer]) -> No
         if spoke.session:
             pulse.beat()
         try:
-            call = spoke.accept(receive_parts(socket))
+            message = spoke.accept(receive_parts(socket))
+            call = message.envelope
             if call.HasField("welcome"):
                 answer = power_on(codec.decode_scenario(call.welcome))
                 spoke.session, last_sequence = call.session, 0
@@ -78,9 +82,9 @@ def serve(link: Link, name: str, power_on: Callable[[Scenario], Answerer]) -> No
             if answer is None or call.sequence <= last_sequence:
                 raise BadMessage("stale")
             started_s = time.perf_counter()
-            reply = answer(call)
+            reply = answer(message)
             spoke.counters.add_step(time.perf_counter() - started_s)
-            reply.sequence = last_sequence = call.sequence
+            reply.envelope.sequence = last_sequence = call.sequence
             spoke.send(reply)
         except zmq.Again:
             spoke.say_hello()

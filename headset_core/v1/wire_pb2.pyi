@@ -7,12 +7,13 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class Envelope(_message.Message):
-    __slots__ = ("version", "session", "sequence", "step_time_s", "dropped_messages", "hello", "welcome", "subject_call", "subject_answer", "electrode_call", "electrode_answer", "frames", "report", "command", "outcome")
+    __slots__ = ("version", "session", "sequence", "step_time_s", "dropped_messages", "array_bytes", "hello", "welcome", "subject_call", "subject_answer", "electrode_call", "electrode_answer", "frames", "report", "command", "outcome")
     VERSION_FIELD_NUMBER: _ClassVar[int]
     SESSION_FIELD_NUMBER: _ClassVar[int]
     SEQUENCE_FIELD_NUMBER: _ClassVar[int]
     STEP_TIME_S_FIELD_NUMBER: _ClassVar[int]
     DROPPED_MESSAGES_FIELD_NUMBER: _ClassVar[int]
+    ARRAY_BYTES_FIELD_NUMBER: _ClassVar[int]
     HELLO_FIELD_NUMBER: _ClassVar[int]
     WELCOME_FIELD_NUMBER: _ClassVar[int]
     SUBJECT_CALL_FIELD_NUMBER: _ClassVar[int]
@@ -28,6 +29,7 @@ class Envelope(_message.Message):
     sequence: int
     step_time_s: float
     dropped_messages: int
+    array_bytes: _containers.RepeatedScalarFieldContainer[int]
     hello: Hello
     welcome: Welcome
     subject_call: SubjectCall
@@ -38,7 +40,7 @@ class Envelope(_message.Message):
     report: Report
     command: Command
     outcome: Outcome
-    def __init__(self, version: _Optional[int] = ..., session: _Optional[int] = ..., sequence: _Optional[int] = ..., step_time_s: _Optional[float] = ..., dropped_messages: _Optional[int] = ..., hello: _Optional[_Union[Hello, _Mapping]] = ..., welcome: _Optional[_Union[Welcome, _Mapping]] = ..., subject_call: _Optional[_Union[SubjectCall, _Mapping]] = ..., subject_answer: _Optional[_Union[SubjectAnswer, _Mapping]] = ..., electrode_call: _Optional[_Union[ElectrodeCall, _Mapping]] = ..., electrode_answer: _Optional[_Union[ElectrodeAnswer, _Mapping]] = ..., frames: _Optional[_Union[Frames, _Mapping]] = ..., report: _Optional[_Union[Report, _Mapping]] = ..., command: _Optional[_Union[Command, _Mapping]] = ..., outcome: _Optional[_Union[Outcome, _Mapping]] = ...) -> None: ...
+    def __init__(self, version: _Optional[int] = ..., session: _Optional[int] = ..., sequence: _Optional[int] = ..., step_time_s: _Optional[float] = ..., dropped_messages: _Optional[int] = ..., array_bytes: _Optional[_Iterable[int]] = ..., hello: _Optional[_Union[Hello, _Mapping]] = ..., welcome: _Optional[_Union[Welcome, _Mapping]] = ..., subject_call: _Optional[_Union[SubjectCall, _Mapping]] = ..., subject_answer: _Optional[_Union[SubjectAnswer, _Mapping]] = ..., electrode_call: _Optional[_Union[ElectrodeCall, _Mapping]] = ..., electrode_answer: _Optional[_Union[ElectrodeAnswer, _Mapping]] = ..., frames: _Optional[_Union[Frames, _Mapping]] = ..., report: _Optional[_Union[Report, _Mapping]] = ..., command: _Optional[_Union[Command, _Mapping]] = ..., outcome: _Optional[_Union[Outcome, _Mapping]] = ...) -> None: ...
 
 class Hello(_message.Message):
     __slots__ = ("incarnation", "pid")
@@ -66,19 +68,6 @@ class Span(_message.Message):
     settle: bool
     def __init__(self, first_tick: _Optional[int] = ..., ticks: _Optional[int] = ..., settle: _Optional[bool] = ...) -> None: ...
 
-class Wires(_message.Message):
-    __slots__ = ("signals",)
-    class SignalsEntry(_message.Message):
-        __slots__ = ("key", "value")
-        KEY_FIELD_NUMBER: _ClassVar[int]
-        VALUE_FIELD_NUMBER: _ClassVar[int]
-        key: str
-        value: bytes
-        def __init__(self, key: _Optional[str] = ..., value: _Optional[bytes] = ...) -> None: ...
-    SIGNALS_FIELD_NUMBER: _ClassVar[int]
-    signals: _containers.ScalarMap[str, bytes]
-    def __init__(self, signals: _Optional[_Mapping[str, bytes]] = ...) -> None: ...
-
 class SubjectCall(_message.Message):
     __slots__ = ("span", "events_json")
     SPAN_FIELD_NUMBER: _ClassVar[int]
@@ -88,40 +77,26 @@ class SubjectCall(_message.Message):
     def __init__(self, span: _Optional[_Union[Span, _Mapping]] = ..., events_json: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class SubjectAnswer(_message.Message):
-    __slots__ = ("skins", "truth_uv", "markers", "common_mode_v")
-    SKINS_FIELD_NUMBER: _ClassVar[int]
-    TRUTH_UV_FIELD_NUMBER: _ClassVar[int]
+    __slots__ = ("markers",)
     MARKERS_FIELD_NUMBER: _ClassVar[int]
-    COMMON_MODE_V_FIELD_NUMBER: _ClassVar[int]
-    skins: _containers.RepeatedCompositeFieldContainer[Wires]
-    truth_uv: bytes
     markers: _containers.RepeatedCompositeFieldContainer[Frames.Marker]
-    common_mode_v: bytes
-    def __init__(self, skins: _Optional[_Iterable[_Union[Wires, _Mapping]]] = ..., truth_uv: _Optional[bytes] = ..., markers: _Optional[_Iterable[_Union[Frames.Marker, _Mapping]]] = ..., common_mode_v: _Optional[bytes] = ...) -> None: ...
+    def __init__(self, markers: _Optional[_Iterable[_Union[Frames.Marker, _Mapping]]] = ...) -> None: ...
 
 class ElectrodeCall(_message.Message):
-    __slots__ = ("shared", "span", "events_json", "skin", "control")
-    SHARED_FIELD_NUMBER: _ClassVar[int]
+    __slots__ = ("finish", "span", "events_json")
+    FINISH_FIELD_NUMBER: _ClassVar[int]
     SPAN_FIELD_NUMBER: _ClassVar[int]
     EVENTS_JSON_FIELD_NUMBER: _ClassVar[int]
-    SKIN_FIELD_NUMBER: _ClassVar[int]
-    CONTROL_FIELD_NUMBER: _ClassVar[int]
-    shared: Wires
+    finish: bool
     span: Span
     events_json: _containers.RepeatedScalarFieldContainer[str]
-    skin: Wires
-    control: Wires
-    def __init__(self, shared: _Optional[_Union[Wires, _Mapping]] = ..., span: _Optional[_Union[Span, _Mapping]] = ..., events_json: _Optional[_Iterable[str]] = ..., skin: _Optional[_Union[Wires, _Mapping]] = ..., control: _Optional[_Union[Wires, _Mapping]] = ...) -> None: ...
+    def __init__(self, finish: _Optional[bool] = ..., span: _Optional[_Union[Span, _Mapping]] = ..., events_json: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class ElectrodeAnswer(_message.Message):
-    __slots__ = ("output", "contribution", "supply_a")
-    OUTPUT_FIELD_NUMBER: _ClassVar[int]
-    CONTRIBUTION_FIELD_NUMBER: _ClassVar[int]
+    __slots__ = ("supply_a",)
     SUPPLY_A_FIELD_NUMBER: _ClassVar[int]
-    output: Wires
-    contribution: Wires
     supply_a: float
-    def __init__(self, output: _Optional[_Union[Wires, _Mapping]] = ..., contribution: _Optional[_Union[Wires, _Mapping]] = ..., supply_a: _Optional[float] = ...) -> None: ...
+    def __init__(self, supply_a: _Optional[float] = ...) -> None: ...
 
 class Frames(_message.Message):
     __slots__ = ("first_sample", "payload", "settings_json", "lost", "offline", "markers", "world_time_s", "world_period_s", "supply_a", "truth_uv", "timestamp_s", "wall_period_s", "traffic")

@@ -4,6 +4,7 @@ import asyncio
 import itertools
 import math
 import time
+from collections.abc import Sequence
 from typing import Any, NoReturn
 
 import zmq
@@ -18,6 +19,7 @@ from headset_core.link.envelope import (
     SILENCE_LIMIT_S,
     BadMessage,
     Link,
+    Message,
     random_id,
 )
 from headset_core.link.spoke import Spoke
@@ -31,9 +33,9 @@ def refusal(code: str, reason: str) -> wire.Outcome:
 
 
 class _AsyncSpoke(Spoke):
-    def _transmit(self, message: bytes) -> None:
+    def _transmit(self, parts: Sequence[bytes | bytearray]) -> None:
         # Through the asyncio socket: a plain send would swallow the edge that wakes its reader.
-        sent: Any = self._socket.send(message, zmq.DONTWAIT)
+        sent: Any = self._socket.send_multipart(parts, zmq.DONTWAIT)
         sent.add_done_callback(asyncio.Future.exception)
 
 
@@ -93,7 +95,7 @@ class Device:
             return refusal("RESOURCE_EXHAUSTED", f"{MAX_COMMANDS_UNDER_WAY} commands are under way")
         number = next(self._numbers)
         self._under_way[number] = asyncio.get_running_loop().create_future()
-        self._spoke.send(wire.Envelope(sequence=number, command=command))
+        self._spoke.send(Message(wire.Envelope(sequence=number, command=command)))
         try:
             return await self._under_way[number]
         finally:
@@ -103,7 +105,7 @@ class Device:
         while True:
             parts = await self._socket.recv_multipart()
             try:
-                self._handle(self._spoke.accept(parts))
+                self._handle(self._spoke.accept(parts).envelope)
             except BadMessage:
                 self._spoke.counters.dropped_messages += 1
             else:

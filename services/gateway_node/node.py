@@ -14,6 +14,7 @@ from gateway_node.access import TokenCheck
 from gateway_node.calls import MAX_REQUEST_BYTES
 from gateway_node.device import Device
 from gateway_node.listening import Listening, port_error
+from gateway_node.loop import new_loop
 from gateway_node.service import HeadsetService
 from gateway_node.status import Traffic
 from gateway_node.web import application
@@ -31,8 +32,7 @@ Announce = Callable[[Listening], object]
 
 def run(link: Link, listening: Listening, announce: Announce) -> None:
     """Serve for ever. `announce` is told the ports once samples flow, or wait to be stepped."""
-    # ZeroMQ needs a selector loop, which is not the default on Windows.
-    with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+    with asyncio.Runner(loop_factory=new_loop) as runner:
         runner.run(_serve(link, listening, announce))
 
 

@@ -1,11 +1,13 @@
 """One run of the device as the gateway holds it: decoded, stored, and released on time."""
 
 import asyncio
+import functools
 import time
 from collections import deque
 
 from gateway_node.history import History
 from gateway_node.host import Host
+from headset_core.api import encode_block
 from headset_core.kernel import load_kernels
 from headset_core.link import codec
 from headset_core.link.envelope import BadMessage
@@ -13,6 +15,7 @@ from headset_core.pace import HISTORY_S, PACKET_S
 from headset_core.scenario.model import Scenario
 from headset_core.timebase import TICK_HZ
 from headset_core.v1 import wire_pb2 as wire
+from headset_core.v1.headset_pb2 import StreamSamplesResponse
 from headset_core.wires.logic import Burst
 
 TRAFFIC_KEPT_S = 10
@@ -31,6 +34,8 @@ class Run:
         self.late_blocks = 0
         self.traffic: deque[Burst] = deque()
         self.over = False
+        self.response = functools.lru_cache(maxsize=8)(self._response)
+        """Clients that keep up all ask for the same packet, so it is encoded once."""
         self._host = Host(scenario)
         load_kernels()
         self._packet_samples = round(PACKET_S * scenario.sample_rate_hz)
@@ -85,6 +90,11 @@ class Run:
         window_s = min(_RATE_WINDOW_S, now_s - (self._first_frames_s or now_s))
         samples = sum(count for at_s, count in self._releases if at_s > now_s - window_s)
         return samples / self.scenario.sample_rate_hz / max(window_s, PACKET_S)
+
+    def _response(
+        self, first: int, end: int, extras: tuple[str, ...], missed: int
+    ) -> StreamSamplesResponse:
+        return encode_block(self.history.read(first, end, extras, missed), self.id)
 
     def _release(self) -> None:
         if self._timer:

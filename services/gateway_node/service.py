@@ -13,7 +13,7 @@ from gateway_node.device import Device
 from gateway_node.firmware import FirmwareCalls
 from gateway_node.run import Run
 from gateway_node.status import Traffic, status
-from headset_core.api import encode_block, from_struct, to_struct
+from headset_core.api import from_struct, to_struct
 from headset_core.link.codec import decode_settings
 from headset_core.v1 import headset_pb2 as api
 from headset_core.v1.wire_pb2 import Command, Outcome
@@ -116,18 +116,18 @@ class HeadsetService(FirmwareCalls):
             "cleaned_uv": request.with_cleaned,
             "codes": request.with_codes,
         }
-        extras = [name for name, wanted in asked.items() if wanted]
+        extras = tuple(name for name, wanted in asked.items() if wanted)
         while position < stop:
             await run.wait_for(max(position, history.oldest) + 1)
             if history.released_end <= position:
                 return
             first = int(min(max(position, history.oldest), stop))
             end = int(min(history.released_end, first + run.scenario.sample_rate_hz, stop))
-            block = history.read(first, end, extras, missed=first - position)
-            self._traffic.samples_sent += block.sample_count
-            self._traffic.samples_missed += block.missed_samples
+            response = run.response(first, end, extras, first - position)
+            self._traffic.samples_sent += end - first
+            self._traffic.samples_missed += first - position
             position = end
-            yield encode_block(block, run.id)
+            yield response
 
 
 def _settings(outcome: Outcome) -> Struct:

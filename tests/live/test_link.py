@@ -12,8 +12,9 @@ from hypothesis import strategies as st
 
 import eegtwin
 from electrode_node.electrode import Electrode
+from headset_core.headsets import HEADSETS
 from headset_core.link import codec
-from headset_core.link.envelope import MAX_MESSAGE_BYTES, VERSION, BadMessage, open_envelope
+from headset_core.link.envelope import MAX_MESSAGE_BYTES, VERSION, BadMessage, Message, open_message
 from headset_core.step import ElectrodeCall, Opening
 from headset_core.timebase import Span
 from headset_core.v1.wire_pb2 import Envelope, Hello
@@ -30,11 +31,12 @@ from support import (
 )
 
 SCENARIO = {"channels": ["C3"]}
+WIRING = HEADSETS["asp"].wiring
 JUNK = [
     [b"\xff\xfe not protobuf"],
     [pickle.dumps({"a": 1})],
     [bytes(MAX_MESSAGE_BYTES + 1)],
-    [b"two", b"parts"],
+    [Envelope(version=VERSION, hello=Hello()).SerializeToString(), b"three", b"parts"],
     [Envelope(version=VERSION + 1, hello=Hello()).SerializeToString()],
     [Envelope(version=VERSION, session=5, sequence=1, electrode_answer={}).SerializeToString()],
 ]
@@ -74,9 +76,10 @@ def assert_untouched(headset):
     assert_same_samples(live, eegtwin.render(SCENARIO, seconds, codes=True))
 
 
-def opening_call(ticks=32):
-    skin = {"scalp_v": np.zeros(ticks), "common_mode_v": np.zeros(ticks)}
-    return codec.encode_electrode_call(ElectrodeCall(None, Opening(Span(0, 32), (), skin, {})), ())
+def opening_call(ticks=32, scalp_v=0.0):
+    skin = {"scalp_v": np.full(ticks, scalp_v), "common_mode_v": np.zeros(ticks)}
+    call = ElectrodeCall(None, Opening(Span(0, 32), (), skin, {}))
+    return codec.encode_electrode_call(call, WIRING, ())
 
 
 def test_nodes_start_in_any_order_and_the_back_end_counts_and_drops_junk():
@@ -110,35 +113,40 @@ def test_an_electrode_counts_and_drops_junk_and_goes_on():
         with started(*EEGTWIN, "node", "electrode", "C3", "--backend", f"127.0.0.1:{port}"):
             address, _ = hub.recv_multipart()
 
-            def send(envelope, sequence):
+            def send(message, sequence):
+                envelope, arrays = message
                 envelope.version, envelope.session, envelope.sequence = VERSION, 7, sequence
-                hub.send_multipart([address, envelope.SerializeToString()])
+                hub.send_multipart([address, envelope.SerializeToString(), arrays])
 
-            send(Envelope(welcome=codec.encode_welcome(eegtwin.load_scenario(), "run")), 0)
+            welcome = codec.encode_welcome(eegtwin.load_scenario(), "run")
+            send(Message(Envelope(welcome=welcome)), 0)
             for message in JUNK:
                 hub.send_multipart([address, *message])
             send(opening_call(ticks=31), 1)  # too short for its span
+            send(opening_call(scalp_v=np.nan), 1)
+            send(opening_call()._replace(arrays=bytes(8)), 1)  # less than its envelope says
+            send(opening_call()._replace(arrays=bytes(1024)), 1)  # more
             send(opening_call(), 2)
             send(opening_call(), 2)  # stale
             finish = ElectrodeCall({"cmff_v": np.zeros(32)}, None)
-            send(codec.encode_electrode_call(finish, ()), 3)
+            send(codec.encode_electrode_call(finish, WIRING, ()), 3)
             answers = []
             while len(answers) < 2:
                 envelope = Envelope.FromString(hub.recv_multipart()[1])
                 answers += [envelope] * envelope.HasField("electrode_answer")
     counts = [(answer.sequence, answer.dropped_messages) for answer in answers]
-    assert counts == [(2, len(JUNK) + 1), (3, len(JUNK) + 2)]
+    assert counts == [(2, len(JUNK) + 4), (3, len(JUNK) + 5)]
 
 
 @given(st.lists(st.tuples(st.integers(0, 79), st.integers(0, 255)), min_size=1, max_size=3))
 def test_a_corrupted_call_is_dropped_or_harmless(changes):
-    scenario, call = eegtwin.load_scenario(), opening_call()
-    call.version = VERSION
-    data = bytearray(call.SerializeToString(deterministic=True))
+    scenario, (envelope, arrays) = eegtwin.load_scenario(), opening_call()
+    envelope.version = VERSION
+    data = bytearray(envelope.SerializeToString())
     for index, value in changes:
-        data[index] = value
+        data[index % len(data)] = value
     with contextlib.suppress(BadMessage):
-        decoded = codec.decode_electrode_call(open_envelope([bytes(data)]), scenario, None)
+        decoded = codec.decode_electrode_call(open_message([data, arrays]), scenario, None)
         reply = Electrode(scenario, "C3", {}).step(decoded)
         assert not decoded.opening or len(reply.contribution["input_v"]) == 32
 

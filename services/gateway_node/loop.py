@@ -1,0 +1,23 @@
+"""The gateway's event loop."""
+
+import asyncio
+import select
+import selectors
+import sys
+from typing import Any
+
+
+def new_loop() -> asyncio.AbstractEventLoop:
+    """ZeroMQ needs a selector loop, which is not the default on Windows."""
+    return asyncio.SelectorEventLoop(_PunctualSelector() if sys.platform == "linux" else None)
+
+
+class _PunctualSelector(selectors.DefaultSelector):
+    """epoll rounds a wait up to whole milliseconds, which would make each packet that late."""
+
+    def select(self, timeout: float | None = None) -> list[tuple[selectors.SelectorKey, Any]]:
+        if timeout is not None and timeout > 0:
+            if not select.select([self], [], [], timeout)[0]:
+                return []
+            timeout = 0
+        return super().select(timeout)
