@@ -17,7 +17,7 @@ from headset_core.kernel import load_kernels
 from headset_core.link import codec
 from headset_core.link.envelope import BACKEND, HELLO_INTERVAL_S, BadMessage, Link, Message
 from headset_core.link.pulse import Pulse
-from headset_core.pace import HISTORY_S, Pace
+from headset_core.pace import HISTORY_S, PACKET_S, Pace
 from headset_core.scenario.model import Scenario
 from headset_core.timebase import TICKS_PER_MS
 from headset_core.v1.wire_pb2 import Envelope, Outcome, Report
@@ -82,7 +82,7 @@ class _BackEndNode:
         if self._uplink.congested and (not self._paced or self._pace.speed > 1):
             return 0.001  # faster than real time, the pace is whatever the gateway can take
         if self._paced:
-            return self._pacer.wait_s(self._clock.next_sample_time_s) - self._stride.lead_s
+            return self._pacer.wait_s(self._clock.next_sample_time_s + PACKET_S) - self._stride.lead_s
         return 0.0
 
     def _block_ticks(self, behind_s: float) -> int:
@@ -118,6 +118,8 @@ class _BackEndNode:
         outcomes: list[tuple[int, Outcome]] = []
         while self._inbox:
             envelope = self._inbox.popleft()
+            if envelope.command.HasField("event_json"):
+                self._stride.note_event()
             outcome = self._commands.carry_out(envelope.sequence, envelope.command)
             if outcome is not None:
                 outcomes.append((envelope.sequence, outcome))

@@ -63,7 +63,8 @@ def listening(address: str, clients: int, seconds: float) -> Iterator[list[Futur
         for _ in range(clients):
             pool.submit(int)  # a pool starts a process only when there is work for it
         started.wait(timeout=120)
-        first = headset.status()["sample_index"] + headset.sample_rate_hz
+        connecting_s = 1 + clients // 10
+        first = headset.status()["sample_index"] + connecting_s * headset.sample_rate_hz
         futures = [pool.submit(listen, address, seconds, first) for _ in range(clients)]
         next(headset.stream(from_sample=first, seconds=1 / headset.sample_rate_hz))
         yield futures

@@ -16,6 +16,7 @@ import eegtwin
 from headset_core.headsets import HEADSETS
 from headset_core.pace import HISTORY_S, PACKET_S
 
+_USUAL_CHANNELS = 8
 _REAL_TIME = 0.999
 _COMMAND_GAPS_S = (0.02, 0.06)  # random, so that commands fall anywhere in a step
 # The buffers on the way to a stalled client, and the back end's history, fill in this time.
@@ -49,10 +50,15 @@ def lateness(options: Options) -> Iterator[Row]:
 
 def command_delay(options: Options) -> Iterator[Row]:
     """From the call of `inject` until a client has the first sample that it affects."""
-    seconds, dice = options.seconds(15), random.Random(1)
+    for channels in sorted({_USUAL_CHANNELS, _channels(options)}):
+        yield _command_delay(options, channels)
+
+
+def _command_delay(options: Options, channels: int) -> Row:
+    seconds, dice = options.seconds(60), random.Random(1)
     commands: list[tuple[float, int]] = []
     with (
-        _full(options) as headset,
+        up(*options.scenario(channels)) as headset,
         eegtwin.connect(headset.address) as remote,
         listening(headset.address, 1, seconds) as (client,),
     ):
@@ -63,10 +69,12 @@ def command_delay(options: Options) -> Iterator[Row]:
     sent_unix_s, samples = np.array(commands).T
     packets = np.asarray(np.searchsorted(arrivals.end_sample, samples, side="right"))
     heard = packets < len(arrivals.end_sample)  # the last few act after the client has left
-    delay_ms = 1e3 * np.percentile(arrivals.arrived_unix_s[packets[heard]] - sent_unix_s[heard], 99)
-    yield Row(
-        measure=f"Live: from a command to its first sample at a client, p99 of {heard.sum()}",
-        eegtwin=f"{delay_ms:.1f} ms",
+    delays_ms = 1e3 * (arrivals.arrived_unix_s[packets[heard]] - sent_unix_s[heard])
+    delay_ms = np.percentile(delays_ms, 99)
+    path = "from a command to its first sample at a client"
+    return Row(
+        measure=f"Live, {channels} channels: {path}, p99 of {heard.sum()}",
+        eegtwin=f"{delay_ms:.1f} ms; the very first took {delays_ms[0]:.0f} ms",
         target="50 ms or less",
         met=bool(delay_ms <= 50),
     )

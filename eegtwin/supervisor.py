@@ -37,6 +37,7 @@ _START_METHOD = os.environ.get("EEGTWIN_START_METHOD") or (
 _CRASHES_ALLOWED = 5
 _CRASH_WINDOW_S = 60.0
 _RESTART_DELAY_S = 0.2
+_NICENESS = 5
 _PR_SET_PDEATHSIG = 1
 _MAX_SOCKET_PATH = 100
 
@@ -148,11 +149,22 @@ class _Supervisor:
 def _run_node(entry: str, arguments: tuple[Any, ...], tell: Connection) -> None:
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     _die_with_parent()
+    if multiprocessing.current_process().name != GATEWAY:
+        _give_way()
     try:
         resolve_name(entry)(*arguments)
     except EegtwinError as error:
         tell.send(str(error))
         os._exit(2)
+
+
+def _give_way() -> None:
+    """Nodes work ahead of time. The gateway has deadlines, and must not queue behind them all."""
+    with contextlib.suppress(OSError):
+        if sys.platform != "win32":
+            os.nice(_NICENESS)
+        if sys.platform == "linux":  # a node that wakes lets the one that woke it finish
+            os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
 
 
 def _die_with_parent() -> None:

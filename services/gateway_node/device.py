@@ -104,6 +104,8 @@ class Device:
     async def listen(self) -> NoReturn:
         while True:
             parts = await self._socket.recv_multipart()
+            if self.run:
+                await self.run.let_packet_pass()
             try:
                 self._handle(self._spoke.accept(parts).envelope)
             except BadMessage:

@@ -1,6 +1,7 @@
 """The gateway's process."""
 
 import asyncio
+import gc
 from collections.abc import Callable
 from pathlib import Path
 from typing import NoReturn
@@ -92,6 +93,7 @@ async def _watch_health(
             pulse.beat()
             if not announced and (device.state == "paused" or device.run.history.released_end):
                 announced = True
+                gc.freeze()  # or each full collection would hold packets up for tens of ms
                 announce()
         await asyncio.sleep(_HEALTH_INTERVAL_S)
 

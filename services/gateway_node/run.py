@@ -13,13 +13,16 @@ from headset_core.link import codec
 from headset_core.link.envelope import BadMessage
 from headset_core.pace import HISTORY_S, PACKET_S
 from headset_core.scenario.model import Scenario
-from headset_core.timebase import TICK_HZ
+from headset_core.timebase import TICK_HZ, ceil_div
 from headset_core.v1 import wire_pb2 as wire
 from headset_core.v1.headset_pb2 import StreamSamplesResponse
 from headset_core.wires.logic import Burst
 
 TRAFFIC_KEPT_S = 10
 
+# A message costs both ends far more than its samples do, so a crowd gets longer packets.
+_STREAMS_PER_PACKET = 8
+_DECODING_S, _SENDING_S = 0.002, 0.001
 _LATE_S = 0.01
 _RATE_WINDOW_S = 5.0
 # More than the back end ever works ahead. It bounds the harm of another host's clock being off.
@@ -34,6 +37,7 @@ class Run:
         self.late_blocks = 0
         self.traffic: deque[Burst] = deque()
         self.over = False
+        self.streams = 0
         self.response = functools.lru_cache(maxsize=8)(self._response)
         """Clients that keep up all ask for the same packet, so it is encoded once."""
         self._host = Host(scenario)
@@ -64,7 +68,8 @@ class Run:
         self._first_frames_s = self._first_frames_s or time.monotonic()
 
         start_s = time.monotonic() + min(message.timestamp_s - time.time(), _LEAD_LIMIT_S)
-        first, packet = block.first_sample, self._packet_samples
+        first = block.first_sample
+        packet = self._packet_samples * max(1, ceil_div(self.streams, _STREAMS_PER_PACKET))
         if message.wall_period_s and start_s > self._began_s:
             ends = [
                 *range(first - first % packet + packet, block.end_sample, packet),
@@ -74,6 +79,16 @@ class Run:
         else:  # unpaced, or sent again for a new gateway: it has no deadline to miss
             self._due.append((time.monotonic(), block.end_sample))
         self._release()
+
+    async def let_packet_pass(self) -> None:
+        """Decoding cannot be interrupted, so it does not start just before a deadline."""
+        if self._due and (wait_s := self._due[0][0] - time.monotonic()) < _DECODING_S:
+            await asyncio.sleep(wait_s + _SENDING_S)
+
+    def encode_ahead(self, first: int, extras: tuple[str, ...]) -> None:
+        """Have the next packet ready, so that at its deadline it need only be sent."""
+        if self._due and first == self.history.released_end < self._due[0][1]:
+            self.response(first, self._due[0][1], extras, 0)
 
     def end(self) -> None:
         self.over = True

@@ -39,12 +39,14 @@ class HeadsetService(FirmwareCalls):
             reason = f"{MAX_STREAMS} streams are open already"
             await context.abort(grpc.StatusCode.RESOURCE_EXHAUSTED, reason)
         self._traffic.clients += 1
+        run.streams += 1
         try:
             if request.run_id in ("", run.id):
                 async for response in self._samples(run, request):
                     yield response
         finally:
             self._traffic.clients -= 1
+            run.streams -= 1
         if run.over or request.run_id not in ("", run.id):
             await context.abort(grpc.StatusCode.ABORTED, RESTARTED)
 
@@ -118,6 +120,7 @@ class HeadsetService(FirmwareCalls):
         }
         extras = tuple(name for name, wanted in asked.items() if wanted)
         while position < stop:
+            run.encode_ahead(position, extras)
             await run.wait_for(max(position, history.oldest) + 1)
             if history.released_end <= position:
                 return

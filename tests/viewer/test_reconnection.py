@@ -1,5 +1,6 @@
 """The page outlives its headset."""
 
+import re
 import subprocess
 
 from playwright.sync_api import expect
@@ -40,5 +41,6 @@ def test_it_asks_for_the_token_says_when_the_headset_is_gone_and_takes_up_the_ne
         expect(tab.locator(".electrode")).to_have_text(["LA", "RAref"])
         expect(tab.get_by_text("This headset measures no impedance")).to_be_visible()
         tab.goto("about:blank")
-    # The browser itself logs each attempt to reconnect.
-    console_errors[:] = [error for error in console_errors if "WebSocket connection" not in error]
+    # The browser itself logs each attempt to reconnect, and an icon that was still on its way.
+    lost = re.compile("WebSocket connection|net::ERR_CONNECTION_")
+    console_errors[:] = [error for error in console_errors if not lost.search(error)]
