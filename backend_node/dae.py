@@ -38,6 +38,10 @@ class I2cBus(ControlWires):
         super().__init__(scenario)
         self._period = scenario.ticks_per_sample
         self._global_read = i2c.read(dae.GLOBAL_ADDRESS, dae.RESULT_BYTES * self._electrodes)
+        self._cycles = [
+            i2c.write(dae.BROADCAST_ADDRESS, [dae.EXG << 2 | path]) + self._global_read
+            for path in range(len(scenario.datasheet.code_paths))
+        ]
         self._writes: dict[int, list[int]] = {}  # by cycle
         self._free_cycle = -(2**62)
         self._reads: deque[tuple[RegisterRead, list[int]]] = deque()
@@ -71,10 +75,12 @@ class I2cBus(ControlWires):
         cycles = span.every(self._period)
         for cycle in cycles:
             starts.append(len(words))
-            words += i2c.write(dae.BROADCAST_ADDRESS, [dae.EXG << 2 | turns[cycle % len(turns)]])
-            words += self._global_read + self._writes.pop(cycle, [])
-            # A read waits for the writes that were asked for before it.
-            for _ in range(0 if self._writes else min(len(self._reads), _READS_PER_CYCLE)):
+            words += self._cycles[turns[cycle % len(turns)]]
+            if self._writes:
+                words += self._writes.pop(cycle, [])
+            if self._writes or not self._reads:  # a read waits for the writes that came before it
+                continue
+            for _ in range(min(len(self._reads), _READS_PER_CYCLE)):
                 request, transaction = self._reads.popleft()
                 words += transaction
                 reads.append((request, len(words) - 1))

@@ -82,7 +82,9 @@ class _BackEndNode:
         if self._uplink.congested and (not self._paced or self._pace.speed > 1):
             return 0.001  # faster than real time, the pace is whatever the gateway can take
         if self._paced:
-            return self._pacer.wait_s(self._clock.next_sample_time_s + PACKET_S) - self._stride.lead_s
+            return (
+                self._pacer.wait_s(self._clock.next_sample_time_s + PACKET_S) - self._stride.lead_s
+            )
         return 0.0
 
     def _block_ticks(self, behind_s: float) -> int:

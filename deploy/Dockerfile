@@ -14,7 +14,6 @@ RUN /opt/eegtwin/bin/pip install --no-cache-dir --no-deps .
 
 FROM ${PYTHON_IMAGE}
 RUN useradd --uid 10001 --create-home eegtwin
-COPY --from=build /opt/eegtwin /opt/eegtwin
 ENV PATH=/opt/eegtwin/bin:$PATH \
     EEGTWIN_PULSE_FILE=/tmp/pulse \
     MALLOC_MMAP_THRESHOLD_=33554432 \
@@ -22,7 +21,8 @@ ENV PATH=/opt/eegtwin/bin:$PATH \
     OPENBLAS_NUM_THREADS=1
 USER 10001
 WORKDIR /home/eegtwin
-# Compile every headset's kernels now, so that no container has to.
-RUN python3 -c "from eegtwin.simulation import compile_every_headset; compile_every_headset()"
 ENTRYPOINT ["eegtwin"]
 CMD ["--help"]
+COPY --from=build /opt/eegtwin /opt/eegtwin
+# Compile every headset's kernels now, so that no container has to.
+RUN python3 -c "from eegtwin.simulation import compile_every_headset; compile_every_headset()"

@@ -1,6 +1,8 @@
 """The whole headset in one process: the live headset's models and clock, with no link between."""
 
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
 
 from backend_node.clock import Clock
 from electrode_node.electrode import Electrode
@@ -15,26 +17,42 @@ from headset_core.step import ElectrodeCall, ElectrodeReply, Frames, Scene
 from headset_core.timebase import TICKS_PER_MS, Span
 from subject_node.subject import Subject
 
-_BLOCK_TICKS = 500 * TICKS_PER_MS
+Result = TypeVar("Result")
+
+_BLOCK_TICKS = 1000 * TICKS_PER_MS
 
 # Watches the wires: it is shown every exchange with the electrodes.
 Tap = Callable[[Sequence[ElectrodeCall], Sequence[ElectrodeReply]], None]
 
 
 class _LocalNodes:
-    def __init__(self, scenario: Scenario, overrides: Overrides, tap: Tap | None) -> None:
+    """Kernels release the GIL, so a second thread can take the subject and half the electrodes."""
+
+    def __init__(
+        self, scenario: Scenario, overrides: Overrides, tap: Tap | None, threaded: bool
+    ) -> None:
         self._tap = tap
+        self._helper = ThreadPoolExecutor(1, "eegtwin") if threaded else None
         self._subject = Subject(scenario)
         self._electrodes = [Electrode(scenario, site, overrides) for site in scenario.electrodes]
 
     def observe(self, span: Span, events: Sequence[Event]) -> Callable[[], Scene]:
-        return lambda: self._subject.observe(span, events)
+        return self._start(lambda: self._subject.observe(span, events))
 
     def exchange(self, calls: Sequence[ElectrodeCall]) -> list[ElectrodeReply]:
-        replies = [node.step(call) for node, call in zip(self._electrodes, calls, strict=True)]
+        def steps(part: slice) -> list[ElectrodeReply]:
+            return list(map(Electrode.step, self._electrodes[part], calls[part]))
+
+        half = (len(calls) + 1) // 2
+        rest = self._start(lambda: steps(slice(half, None)))
+        replies = steps(slice(half)) + rest()
         if self._tap:
             self._tap(calls, replies)
         return replies
+
+    def _start(self, work: Callable[[], Result]) -> Callable[[], Result]:
+        """What is returned gives the result. With no helper, only then is the work done."""
+        return self._helper.submit(work).result if self._helper else work
 
 
 class Simulation:
@@ -44,9 +62,10 @@ class Simulation:
         block_ticks: int = _BLOCK_TICKS,
         overrides: Overrides | None = None,
         tap: Tap | None = None,
+        threaded: bool = True,
     ) -> None:
         self._ticks_per_sample = scenario.ticks_per_sample
-        nodes = _LocalNodes(scenario, overrides or {}, tap)
+        nodes = _LocalNodes(scenario, overrides or {}, tap, threaded)
         self._clock = Clock(scenario, nodes, block_ticks, overrides or {})
         self._host = Host(scenario)
         load_kernels()

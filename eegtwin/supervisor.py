@@ -75,11 +75,12 @@ class _Supervisor:
         ]
 
     def run(self) -> None:
-        # The gateway starts first, so that it can load gRPC meanwhile. This process must never
+        # The gateway starts early, so that it can load gRPC meanwhile. This process must never
         # load gRPC itself, which does not survive a fork.
-        gateway, *others = self._nodes
+        (gateway, *others), sheet = self._nodes, self._scenario.datasheet
+        _preload("gateway_node.host", sheet.driver)
         self._start(gateway)
-        self._preload(others)
+        _preload(*(node.entry for node in others), sheet.electrode_chip, sheet.back_end)
         for node in others:
             self._start(node)
         launcher_gone = _end_of_input()
@@ -102,19 +103,6 @@ class _Supervisor:
             process.kill()
         for process in processes:
             process.join()
-
-    def _preload(self, nodes: list[_Node]) -> None:
-        """Compile once, here, and not in every node at the same time."""
-        sheet = self._scenario.datasheet
-        for name in (
-            *(node.entry for node in nodes),
-            sheet.electrode_chip,
-            sheet.back_end,
-            sheet.driver,
-        ):
-            resolve_name(name)
-        load_kernels()
-        gc.freeze()  # or the collector would write to, and so copy, every shared page
 
     def _start(self, node: _Node) -> None:
         arguments = (node.entry, node.arguments(), self._tell)
@@ -144,6 +132,14 @@ class _Supervisor:
         if not self._announced:
             self._announced = True
             _say(ready=asdict(news))
+
+
+def _preload(*names: str) -> None:
+    """Compile once, here, and not in every node at the same time."""
+    for name in names:
+        resolve_name(name)
+    load_kernels()
+    gc.freeze()  # or the collector would write to, and so copy, every shared page
 
 
 def _run_node(entry: str, arguments: tuple[Any, ...], tell: Connection) -> None:

@@ -6,7 +6,9 @@ where a block is cut.
 
 import functools
 import hashlib
+import importlib
 import os
+import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Annotated, Any, TypeVar, cast, get_args, get_origin, get_type_hints
@@ -14,6 +16,7 @@ from typing import Annotated, Any, TypeVar, cast, get_args, get_origin, get_type
 import numba
 import numpy as np
 import platformdirs
+from numba.extending import register_jitable
 
 from headset_core.arrays import Floats
 
@@ -26,7 +29,23 @@ Lanes = Annotated[Floats, "lanes"]
 
 _SCALARS: dict[object, Any] = {float: np.float64, int: np.int64, bool: np.bool_}
 
+_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_BLAS = "scipy.linalg.cython_blas"
+
 KERNELS: list[Any] = []
+
+
+def _import_numba_without_blas() -> None:
+    """Numba imports `scipy.linalg` only to see if it is there, which is a fifth of a start-up."""
+    if "scipy.linalg" not in sys.modules:
+        sys.modules[_BLAS] = cast(Any, None)
+        try:
+            importlib.import_module("numba.np.arraymath")
+        finally:
+            del sys.modules[_BLAS]
+
+
+_import_numba_without_blas()
 
 
 @functools.cache
@@ -43,7 +62,7 @@ def kernel(function: Function) -> Function:
     """Compile a loop that Python calls, and keep the machine code on disk."""
     users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, cache_folder()
     try:
-        KERNELS.append(numba.njit(cache=True, error_model="numpy")(function))
+        KERNELS.append(numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
     finally:
         numba.config.CACHE_DIR = users_folder
     return cast(Function, KERNELS[-1])
@@ -51,7 +70,7 @@ def kernel(function: Function) -> Function:
 
 def inlined(function: Function) -> Function:
     """Compile a part of a kernel into the loop that calls it."""
-    return cast(Function, numba.njit(forceinline=True, error_model="numpy")(function))
+    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
 
 
 class State:

@@ -20,7 +20,7 @@ from headset_core.extras import require
 from headset_core.scenario.files import load_scenario
 from headset_core.scenario.model import Scenario
 
-# Warnings are caught for the whole process. Threads would gain nothing: kernels hold the GIL.
+# Warnings are caught for the whole process.
 _ONE_AT_A_TIME = threading.Lock()
 
 
@@ -83,7 +83,7 @@ def _render(run: Run, scenario: Scenario, folder: Path) -> Summary:
     layout = run.output.layout(scenario)
     meter = Meter(scenario, layout.sample_count)
     with contextlib.closing(Recorder(folder / run.file_name, layout)) as recorder:
-        for block in Simulation(scenario).blocks(layout.sample_count):
+        for block in Simulation(scenario, threaded=False).blocks(layout.sample_count):
             if not folder.exists():  # Dask cannot stop a task that has begun
                 raise EegtwinError("the sweep was stopped")
             recorder.add(block)

@@ -1,4 +1,4 @@
-"""Square waves: divided down from the 32 kHz clock wire, or from a chip's own oscillator."""
+"""Periodic waves: divided down from the 32 kHz clock wire, or running free."""
 
 import math
 
@@ -7,6 +7,11 @@ import numpy as np
 from headset_core.arrays import Floats
 from headset_core.kernel import inlined, kernel
 from headset_core.timebase import TICK_HZ, TICKS_PER_BEAT
+
+# Taylor's series, highest power first. Up to a quarter turn it is exact to 14 digits.
+_SINE_TERMS = tuple(
+    (-1) ** k * math.tau ** (2 * k + 1) / math.factorial(2 * k + 1) for k in range(8, -1, -1)
+)
 
 
 def period_ticks(frequency_hz: int) -> int:
@@ -56,3 +61,14 @@ def free_square_wave(turns: float, turns_per_tick: float) -> float:
     phase = turns - math.floor(turns)
     level, to_edge = (1.0, 0.5 - phase) if phase < 0.5 else (-1.0, 1.0 - phase)
     return level if to_edge >= turns_per_tick else level * (2 * to_edge / turns_per_tick - 1)
+
+
+@inlined
+def sine(turns: float) -> float:
+    """sin(2π × turns). Unlike a call of `math.sin`, it lets a loop be vectorised."""
+    from_zero = turns - np.rint(turns)
+    folded = math.copysign(0.25 - abs(abs(from_zero) - 0.25), from_zero)
+    series = 0.0
+    for term in _SINE_TERMS:
+        series = series * (folded * folded) + term
+    return folded * series

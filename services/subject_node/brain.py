@@ -12,7 +12,7 @@ from headset_core.arrays import Floats
 from headset_core.filter_design import noise_bands, noise_power_law
 from headset_core.seeding import generator
 from headset_core.timebase import BEAT_HZ
-from subject_node.head import scalp_potential
+from subject_node.head import scalp_potentials
 from subject_node.rhythms import Rhythm
 
 # Usual adult values, as RMS against the left ear.
@@ -80,8 +80,7 @@ def _gains(
 ) -> Floats:
     """Electrodes × sources, scaled so that all the sources together give RMS 1 at one site."""
     points = np.vstack([electrodes, sites.position(unit_at), sites.position("A1")])
-    dipoles = zip(locations, moments, strict=True)
-    gains = np.column_stack([scalp_potential(points, *dipole) for dipole in dipoles])
+    gains = scalp_potentials(points, locations, moments)
     if in_step:
         gains = gains.sum(axis=1, keepdims=True)
     return gains[:-2] / float(np.sqrt(np.square(gains[-2] - gains[-1]).sum()))

@@ -26,16 +26,17 @@ def _shell_factors() -> Floats:
     return factors
 
 
-def scalp_potential(electrodes: Floats, location: Floats, moment: Floats) -> Floats:
-    """At unit vectors `electrodes`, from a dipole in a head of unit radius and conductivity."""
-    depth = float(np.linalg.norm(location))
-    outward = location / depth
-    n = np.arange(1.0, _TERMS + 1)
-    weights = _shell_factors() * depth ** (n - 1) / (4 * np.pi)
-    cosine = (electrodes * outward).sum(axis=1)
-    radial_moment = (moment * outward).sum()
-    sideways_moment = (electrodes * moment).sum(axis=1) - cosine * radial_moment
-    radial = legendre.legval(cosine, [0, *(n * weights)])
-    sideways = legendre.legval(cosine, legendre.legder([0, *weights]))
-    potential: Floats = radial_moment * radial + sideways_moment * sideways
-    return potential
+def scalp_potentials(electrodes: Floats, locations: Floats, moments: Floats) -> Floats:
+    """Electrodes × dipoles, at unit vectors on a head of unit radius and conductivity."""
+    depths = np.linalg.norm(locations, axis=1, keepdims=True)
+    outward, points = locations / depths, electrodes[:, None]
+    n = np.arange(_TERMS + 1.0)
+    weights = np.hstack([0.0, _shell_factors()]) * depths ** (n - 1) / (4 * np.pi)
+    cosine = (points * outward).sum(axis=2)
+    radial_moment = (moments * outward).sum(axis=1)
+    sideways_moment = (points * moments).sum(axis=2) - cosine * radial_moment
+    polynomials = np.ascontiguousarray(legendre.legvander(cosine, _TERMS))
+    radial = (polynomials * (n * weights)).sum(axis=2)
+    sideways = (polynomials[..., :-1] * legendre.legder(weights, axis=1)).sum(axis=2)
+    potentials: Floats = radial_moment * radial + sideways_moment * sideways
+    return potentials

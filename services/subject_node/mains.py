@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from headset_core.arrays import Floats
+from headset_core.circuits.clocks import sine
 from headset_core.kernel import State, inlined, kernel, new_state
 from headset_core.scenario.events import MainsChange
 from headset_core.scenario.tables import MainsTable
@@ -51,9 +52,17 @@ class Mains:
 
 @kernel
 def _waveform(grid: _Grid, time_s: Floats) -> Floats:
-    voltage_v = np.zeros(len(time_s))
     if grid.peak_v == 0:
-        return voltage_v
+        return np.zeros(len(time_s))
+    turns, voltage_v, peak_v = _turns(grid, time_s), np.empty(len(time_s)), grid.peak_v
+    for index in range(len(turns)):
+        voltage_v[index] = peak_v * _with_harmonics(sine(turns[index]))
+    return voltage_v
+
+
+@inlined
+def _turns(grid: _Grid, time_s: Floats) -> Floats:
+    turns = np.empty(len(time_s))
     knot_s, wander, wander_slope = math.nan, 0.0, 0.0
     for index in range(len(time_s)):
         # The wander is slow enough to be drawn as straight lines, eight to the second.
@@ -61,10 +70,9 @@ def _waveform(grid: _Grid, time_s: Floats) -> Floats:
             knot_s = math.floor(8 * time_s[index]) / 8
             wander = _wander_turns(grid, knot_s)
             wander_slope = 8 * (_wander_turns(grid, knot_s + 1 / 8) - wander)
-        turns = grid.turns_then + grid.frequency_hz * (time_s[index] - grid.since_s)
-        turns += wander + wander_slope * (time_s[index] - knot_s)
-        voltage_v[index] = grid.peak_v * _with_harmonics(math.sin(math.tau * (turns % 1)))
-    return voltage_v
+        steady = grid.turns_then + grid.frequency_hz * (time_s[index] - grid.since_s)
+        turns[index] = steady + wander + wander_slope * (time_s[index] - knot_s)
+    return turns
 
 
 @inlined

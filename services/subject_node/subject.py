@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from headset_core.arrays import Floats, Matrix, Wires
+from headset_core.circuits.clocks import sine
 from headset_core.kernel import kernel
 from headset_core.samples import Marker
 from headset_core.scenario.events import ClockError, Event, MainsChange
@@ -54,8 +55,7 @@ class Subject:
             self._replay.add_to(scalp_v, time_s)
             markers = self._replay.markers(span, time_s, self._world.seconds_at(span.end_tick))
         for index, tone in self._tones:
-            turns = tone.frequency_hz * time_s % 1
-            scalp_v[index] += tone.amplitude_uv * 1e-6 * np.sin(2 * np.pi * turns)
+            _add_tone(scalp_v[index], time_s, float(tone.frequency_hz), tone.amplitude_uv * 1e-6)
         common_mode_v = self._mains.common_mode_v(time_s)
         skins: list[Wires] = [{"scalp_v": row, "common_mode_v": common_mode_v} for row in scalp_v]
         self._movement.add_to(skins, span)
@@ -74,25 +74,29 @@ class Subject:
 
 
 @kernel
+def _add_tone(scalp_v: Floats, time_s: Floats, frequency_hz: float, peak_v: float) -> None:
+    for index in range(len(scalp_v)):
+        scalp_v[index] += peak_v * sine(frequency_hz * time_s[index])
+
+
+@kernel
 def _between_beats(beats: Matrix, first_tick: int, ticks: int) -> Matrix:
     """A Catmull-Rom spline through the latest four beats, so that it needs nothing from the future.
 
     `beats` starts with the four that came before `first_tick`.
     """
-    smooth = np.empty((len(beats), ticks))
     phase = first_tick % TICKS_PER_BEAT
+    first_beat, count = 0 if phase else 1, -(-(phase + ticks) // TICKS_PER_BEAT)
+    smooth = np.empty((len(beats), count * TICKS_PER_BEAT))  # whole beats, which vectorise
     for row in range(len(beats)):
-        oldest, index = (0, -phase) if phase else (1, 0)
-        while index < ticks:
+        for beat in range(count):
+            oldest = max(first_beat + beat, 0)
             a, b = beats[row, oldest], beats[row, oldest + 1]
             c, d = beats[row, oldest + 2], beats[row, oldest + 3]
-            slope, bend, twist = (
-                (c - a) / 2,
-                a - 2.5 * b + 2 * c - d / 2,
-                (d - a) / 2 + 1.5 * (b - c),
-            )
-            for step in range(max(0, -index), min(TICKS_PER_BEAT, ticks - index)):
+            slope, bend = (c - a) / 2, a - 2.5 * b + 2 * c - d / 2
+            twist = (d - a) / 2 + 1.5 * (b - c)
+            within = smooth[row, beat * TICKS_PER_BEAT :]
+            for step in range(TICKS_PER_BEAT):
                 x = step / TICKS_PER_BEAT
-                smooth[row, index + step] = b + x * (slope + x * (bend + x * twist))
-            oldest, index = oldest + 1, index + TICKS_PER_BEAT
-    return smooth
+                within[step] = b + x * (slope + x * (bend + x * twist))
+    return smooth[:, phase : phase + ticks]

@@ -47,5 +47,5 @@ def test_the_three_spheres_agree_with_mnes():
     dipole = mne.Dipole([0.0], [radius_m * location], [1.0], [moment], [100.0])
     forward, _ = mne.make_forward_dipole(dipole, sphere, info, verbose="error")
     theirs = forward["sol"]["data"][:, 0] * radius_m**2
-    ours = head.scalp_potential(electrodes, location, moment)
+    ours = head.scalp_potentials(electrodes, np.array([location]), np.array([moment]))[:, 0]
     assert ours == pytest.approx(theirs, abs=0.02 * float(np.abs(theirs).max()))
