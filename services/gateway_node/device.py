@@ -83,6 +83,7 @@ class Device:
                 node.restarts = self._backend_restarts
             if node.role == GATEWAY:
                 node.state = "running"
+                node.step_time_s = self._spoke.counters.step_time_s
                 node.dropped_messages = self._spoke.counters.dropped_messages
             elif self._silent:
                 node.state = "offline"  # only the back end hears the others

@@ -57,7 +57,9 @@ def test_the_docs_give_todays_figures_and_fitted_parameters(bench_of, headset):
             printed = own[name][1]
         else:
             printed = standards[name.rpartition(",")[0]][3 + list(HEADSETS).index(headset)]
-        assert float(printed.split()[0]) == pytest.approx(row["measured"], rel=0.02), name
+        value, scatter = re.match(r"(\S+)(?: ±(\S+))?", printed).groups()
+        closely = {"abs": float(scatter)} if scatter else {"rel": 0.02}
+        assert float(value) == pytest.approx(row["measured"], **closely), name
     for name, value, basis, note in circuit_parameters(headset):
         assert basis == "given" or own[f"`{name}`"] == [value, note]
 

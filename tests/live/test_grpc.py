@@ -2,6 +2,7 @@
 
 import math
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import grpc
 import numpy as np
@@ -132,6 +133,16 @@ def test_the_number_of_streams_is_limited_and_closed_ones_are_forgotten(stub, ru
     for stream in streams:
         stream.cancel()
     wait_until(lambda: running.status()["clients"] == 0)
+
+
+def test_a_crowd_of_clients_gets_longer_packets_and_the_same_samples(running):
+    first = running.status()["sample_index"] + 500
+    with ThreadPoolExecutor(20) as pool:
+        crowd = pool.map(list, [running.stream(from_sample=first, seconds=1) for _ in range(20)])
+    expected_uv = running.read(1, from_sample=first).eeg_uv
+    for blocks in crowd:
+        assert np.array_equal(np.hstack([block.eeg_uv for block in blocks]), expected_uv)
+        assert len(blocks) < 75  # a client alone gets 100
 
 
 def test_pause_step_and_resume_are_exact(paused):

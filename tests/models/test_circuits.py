@@ -9,6 +9,7 @@ from eegtwin.bench.instruments import band_power, phasors, power_density
 from eegtwin.bench.lab import Lab
 from eegtwin.bench.measure.transfer import response
 from electrode_node.contact import Contact, InputLoad
+from headset_core.circuits.clocks import sine
 from headset_core.circuits.noise import THERMAL_ENERGY_J, white_noise
 from headset_core.circuits.sar import SarAdc
 from headset_core.seeding import stream_key
@@ -104,3 +105,8 @@ def test_noise_streams_are_white_and_independent():
 def test_the_noise_in_the_samples_is_gaussian():
     eeg_uv = eegtwin.render({**QUIET, "channels": 1, "chip": {"backend_gain": 36}}, 60).eeg_uv[0]
     assert abs(stats.kurtosis(np.diff(eeg_uv[::4]))) < 0.15
+
+
+@given(st.floats(-1e9, 1e9))
+def test_the_quick_sine_is_a_sine(turns):
+    assert sine(turns) == pytest.approx(np.sin(2 * np.pi * (turns % 1)), abs=1e-13)

@@ -16,6 +16,7 @@ from distributed import Client
 import eegtwin
 from eegtwin.cli import app
 from eegtwin.sweep import dispatch
+from replay.helpers import QUIETLY, replaying, tones, write_brainvision
 from support import EEGTWIN, ROOT, alive, free_port, run, started, wait_until
 
 DASK = [sys.executable, "-m", "dask"]
@@ -132,6 +133,17 @@ def test_a_worker_is_lost_while_its_file_comes_back_in_parts(
     assert cluster.run(*SWEEP, "-o", tmp_path) == 0
     assert killed
     assert contents(tmp_path) == contents(on_one_worker)
+
+
+@QUIETLY
+def test_a_replayed_file_travels_to_the_workers_in_parts(cluster, tmp_path, monkeypatch):
+    cluster.grow_to(1)
+    monkeypatch.setattr(dispatch, "PART_BYTES", 1000)
+    file = write_brainvision(tmp_path / "rest.vhdr", ["Cz", "O1"], tones(2))
+    flags = ["--set=subject.source=replay", f"--set=subject.file={file}", "--seconds=1"]
+    assert cluster.run("sweep", *flags, "-o", tmp_path / "study") == 0
+    eegtwin.render(replaying(file), 1).save(tmp_path / "x.bdf")
+    assert (tmp_path / "study/run-00000.bdf").read_bytes() == (tmp_path / "x.bdf").read_bytes()
 
 
 def test_a_failed_run_is_reported_and_the_rest_are_kept(cluster, tmp_path, capsys):
