@@ -1,10 +1,10 @@
 """A stretch of samples in memory."""
 
 import contextlib
-import math
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +20,7 @@ MAX_BYTES_IN_MEMORY = 8 * 2**30
 
 
 def to_samples(seconds: float, sample_rate_hz: int) -> int:
-    if not (math.isfinite(seconds) and 1 / sample_rate_hz <= seconds <= MAX_SECONDS):
+    if not (isinstance(seconds, Real) and 1 / sample_rate_hz <= seconds <= MAX_SECONDS):
         limits = f"{1 / sample_rate_hz:g} to {MAX_SECONDS} (30 days)"
         raise InputError(f"seconds: {quoted(seconds)} is refused: use {limits}")
     return round(seconds * sample_rate_hz)

@@ -1,4 +1,4 @@
-"""Plot walk.toml: the picture in the README. Usage: python plot_walk.py [walk.png]"""
+"""Plot walk.toml: the picture in docs/scenario.md. Usage: python plot_walk.py [walk.png]"""
 
 import sys
 from pathlib import Path

@@ -138,5 +138,7 @@ def _example(hint: Any) -> object:
         return np.zeros((2, 2), np.asarray(_example(get_args(hint)[0])).dtype)  # a matrix
     if isinstance(hint, type) and issubclass(hint, State):
         return new_state(hint)
-    (scalar,) = get_args(get_args(hint)[1])  # NDArray[scalar]
-    return np.zeros(1, scalar)
+    # NDArray[scalar], which before NumPy 2.5 is ndarray[shape, dtype[scalar]].
+    while get_args(hint):
+        hint = get_args(hint)[-1]
+    return np.zeros(1, hint)

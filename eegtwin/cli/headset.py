@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from eegtwin.cli import options as opt
+from headset_core.errors import InputError
 
 if TYPE_CHECKING:
     from headset_core.scenario.model import Scenario
@@ -13,14 +14,18 @@ if TYPE_CHECKING:
 app = typer.Typer()
 
 
-def _playable(file: Path | None, overrides: list[str] | None) -> "Scenario":
+def _playable(
+    file: Path | None, overrides: list[str] | None, output: Path | None = None
+) -> "Scenario":
     from eegtwin.progress import waiting
     from headset_core.replay.loading import check_recording
     from headset_core.scenario.files import load_scenario
 
     scenario = load_scenario(file, overrides or ())
     with waiting("reading the recording"):
-        check_recording(scenario)
+        replayed = check_recording(scenario)
+    if output and output.exists() and any(map(output.samefile, replayed)):
+        raise InputError(f"{output} is the recording that is replayed; write to another file")
     return scenario
 
 
@@ -60,7 +65,7 @@ def render(
     """Write a scenario's samples to a file, as fast as possible."""
     from eegtwin.commands.render import render
 
-    render(_playable(scenario, overrides), seconds, output, extras)
+    render(_playable(scenario, overrides, output), seconds, output, extras)
 
 
 @app.command()

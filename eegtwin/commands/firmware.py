@@ -11,6 +11,8 @@ from headset_core.errors import InputError, quoted, suggest
 def access_register(
     connect: Callable[[], Headset], chip: str, register: str, value: str | None
 ) -> None:
+    if chip == "all" and value is None:
+        raise InputError("all chips can be written, but only one can be read: give its site")
     target = _number("chip", chip) if chip[:1].isdigit() else chip
     with connect() as headset:
         address = _register_address(headset, register)

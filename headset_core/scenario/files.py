@@ -11,11 +11,13 @@ import tomli_w
 
 from headset_core.assignments import parse_value, split_assignment
 from headset_core.errors import InputError, quoted
+from headset_core.headsets import HEADSETS
 from headset_core.scenario.model import Scenario
 from headset_core.scenario.replay import anchor_file, fill_in_channels
 from headset_core.text import encoding_of
 
 MAX_FILE_BYTES = 32 * 2**20
+_RECORDINGS = (".edf", ".bdf", ".fif", ".vhdr", ".set", ".xdf", ".csv")
 
 ScenarioSource = Scenario | Mapping[str, Any] | str | os.PathLike[str] | None
 
@@ -64,6 +66,11 @@ def _put(table: dict[str, Any], dotted_key: str, value: object) -> None:
 
 
 def _read(path: Path) -> dict[str, Any]:
+    if path.suffix.lower() in _RECORDINGS:
+        advice = "to play it, set subject.source=replay and subject.file"
+        raise InputError(f"{path} is a recording, not a scenario; {advice}")
+    if str(path) in HEADSETS and not path.exists():
+        raise InputError(f"{path} is not a scenario file; for that headset, set headset={path}")
     try:
         with path.open("rb") as file:
             raw = file.read(MAX_FILE_BYTES + 1)

@@ -2,6 +2,7 @@
 
 import heapq
 from collections.abc import Mapping
+from numbers import Integral
 from typing import Annotated, Self
 
 from pydantic import (
@@ -138,6 +139,8 @@ class Scenario(Table):
     @field_validator("channels", mode="before")
     @classmethod
     def _count_or_sites(cls, channels: object, info: ValidationInfo) -> object:
+        if isinstance(channels, Integral):  # NumPy's integers too
+            channels = int(channels)
         if not isinstance(channels, int | list | tuple):
             raise ValueError(
                 f'{quoted(channels)} is refused: give a count, or a list such as ["C3", "C4"]'

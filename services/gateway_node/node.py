@@ -2,6 +2,7 @@
 
 import asyncio
 import gc
+import logging
 from collections.abc import Callable
 from pathlib import Path
 from typing import NoReturn
@@ -18,7 +19,7 @@ from gateway_node.listening import Listening, port_error
 from gateway_node.loop import new_loop
 from gateway_node.service import HeadsetService
 from gateway_node.status import Traffic
-from gateway_node.web import application
+from gateway_node.web import application, is_our_fault
 from headset_core.link.envelope import Link
 from headset_core.link.pulse import Pulse
 from headset_core.v1 import headset_pb2, headset_pb2_grpc
@@ -47,6 +48,7 @@ async def _serve(link: Link, asked: Listening, announce: Announce) -> None:
     services = [_SERVICE, health.SERVICE_NAME, reflection.SERVICE_NAME]
     reflection.enable_server_reflection(services, server)
 
+    logging.getLogger("aiohttp.server").addFilter(is_our_fault)
     http = web.AppRunner(application(device, traffic, asked), access_log=None)
     await http.setup()
     try:

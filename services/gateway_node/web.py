@@ -1,6 +1,9 @@
 """The gateway's HTTP side: the metrics and the viewer."""
 
+import logging
+
 from aiohttp import web
+from aiohttp.http import HttpProcessingError
 from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, generate_latest
 
 from gateway_node.access import REFUSAL
@@ -26,3 +29,8 @@ def application(device: Device, traffic: Traffic, listening: Listening) -> web.A
     app.router.add_get("/metrics", metrics)
     app.router.add_routes(Viewer(device, traffic, listening).routes())
     return app
+
+
+def is_our_fault(record: logging.LogRecord) -> bool:
+    """What is not HTTP, such as gRPC on the wrong port, gets a 400 and needs no traceback."""
+    return not (record.exc_info and isinstance(record.exc_info[1], HttpProcessingError))

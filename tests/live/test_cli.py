@@ -8,13 +8,18 @@ import numpy as np
 import pytest
 
 import eegtwin
-from support import EEGTWIN, assert_one_clear_line, run, up, wait_until
+from support import EEGTWIN, assert_one_clear_line, free_port, run, up, wait_until
 
 
 def test_record_gives_what_render_does(tmp_path):
     common = ["--seconds", 2, "--with", "impedance,truth", "-o"]
-    with up("--set", "seed=3") as (_, address):
+    port = free_port()
+    with up("--set", "seed=3", "--http-port", port, stderr=subprocess.PIPE) as (process, address):
         live = run("record", "--address", address, "--from-sample", 0, *common, tmp_path / "a.csv")
+        with pytest.raises(eegtwin.UnavailableError):
+            eegtwin.connect(f"127.0.0.1:{port}")  # the viewer's, by mistake
+        process.terminate()
+        assert process.stderr.read() == ""
     assert live.stdout == f"wrote {tmp_path / 'a.csv'}: 8 channels, 2 s\n"
     assert run("render", "--set", "seed=3", *common, tmp_path / "b.csv").returncode == 0
     assert (tmp_path / "a.csv").read_bytes() == (tmp_path / "b.csv").read_bytes()
@@ -33,6 +38,7 @@ def test_set_inject_and_status(paused):
     assert {"name", "role", "site", "pid", "state"} <= status["nodes"][0].keys()
     assert "lead-off" in run("status", *at).stdout
     assert_one_clear_line(run("set", "backend_gain=7", *at), "backend_gain", "9, 18, 24 or 36")
+    assert_one_clear_line(run("register", "all", "AMPLIFIER", *at), "only one can be read")
     assert_one_clear_line(run("inject", "blnik", *at), "blink?")
 
 
@@ -75,6 +81,8 @@ def test_a_killed_record_leaves_a_file_that_opens(paused, tmp_path, name, left, 
         (["-o", "x.txt"], ["x.txt", ".bdf"]),
         (["-o", "no/such/x.bdf"], ["cannot write", "no/such/x.bdf"]),
         (["absent.toml"], ["absent.toml", "No such file"]),
+        (["x.bdf"], ["a recording", "subject.source=replay"]),
+        (["dae"], ["headset=dae"]),
         (["--sconds", "1"], ["--sconds"]),
     ],
 )
@@ -83,6 +91,20 @@ def test_bad_input_gets_one_clear_line_and_spares_the_output_file(tmp_path, argu
     result = run("render", "--seconds", 1, "-o", "x.bdf", *arguments, cwd=tmp_path)
     assert_one_clear_line(result, *words)
     assert (tmp_path / "x.bdf").read_text() == "precious"
+
+
+def test_render_does_not_write_over_the_recording_that_it_replays(tmp_path):
+    eegtwin.render({"channels": np.int64(1)}, 2).save(tmp_path / "mine.bdf")
+    before = (tmp_path / "mine.bdf").read_bytes()
+    replay = ["--set=subject.source=replay", f"--set=subject.file={tmp_path / 'mine.bdf'}"]
+    result = run("render", *replay, "--seconds=1", "-o", "mine.bdf", cwd=tmp_path)
+    assert (result.returncode, "write to another file" in result.stderr) == (2, True)
+    assert (tmp_path / "mine.bdf").read_bytes() == before
+
+
+def test_seconds_that_are_no_number_are_refused():
+    with pytest.raises(eegtwin.InputError, match="seconds"):
+        eegtwin.render(None, "1")
 
 
 @pytest.mark.parametrize(("busy", "free"), [("grpc", "http"), ("http", "grpc")])

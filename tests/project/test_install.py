@@ -1,9 +1,11 @@
 """The product as a user installs it, away from the checkout. These tests fetch packages."""
 
+import os
 import shutil
 import subprocess
 import sys
 import zipfile
+from pathlib import Path
 
 import pytest
 
@@ -13,10 +15,21 @@ from support import ROOT, needs_program, up
 pytestmark = pytest.mark.timeout(900)
 
 
+def newest_python():
+    """A later Python is given later libraries, so it finds what the rest of the tests cannot."""
+    pyenv = Path(os.environ.get("PYENV_ROOT", Path.home() / ".pyenv"), "versions")
+    folders = os.pathsep.join([*map(str, pyenv.glob("*/bin")), *os.get_exec_path()])
+    for minor in range(14, sys.version_info.minor, -1):
+        python = shutil.which(f"python3.{minor}", path=folders)
+        if python and not subprocess.run([python, "-c", "import ensurepip"]).returncode:
+            return python
+    return sys.executable
+
+
 @pytest.fixture(scope="module")
 def pip(tmp_path_factory):
     folder = tmp_path_factory.mktemp("venv")
-    subprocess.run([sys.executable, "-m", "venv", folder], check=True)
+    subprocess.run([newest_python(), "-m", "venv", folder], check=True)
     return folder / "bin/pip"
 
 
