@@ -12,7 +12,7 @@ from table import Row, duration
 from headset_core.headsets import HEADSETS
 
 _SIMULATE_RAW = Path(__file__).parent / "peers/simulate_raw.py"
-_SWEEP_RUNS = 10
+_SWEEP_RUNS = 24
 
 
 @functools.cache

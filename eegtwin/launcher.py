@@ -18,8 +18,8 @@ if TYPE_CHECKING:
     from eegtwin.client import Headset
 
 ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-# Or glibc hands each large message's memory back, and faults it in again for the next.
-_KEEP_HEAP = dict.fromkeys(("MALLOC_TRIM_THRESHOLD_", "MALLOC_MMAP_THRESHOLD_"), str(32 * 2**20))
+# Or glibc hands each large array's memory back, and faults it in again for the next.
+KEEP_HEAP = dict.fromkeys(("MALLOC_TRIM_THRESHOLD_", "MALLOC_MMAP_THRESHOLD_"), str(32 * 2**20))
 
 _STOP_TIMEOUT_S = 5.0
 
@@ -67,7 +67,7 @@ class Processes:
             [sys.executable, "-P", "-m", "eegtwin.supervisor"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env={**_KEEP_HEAP, **os.environ, **ONE_THREAD},
+            env={**KEEP_HEAP, **os.environ, **ONE_THREAD},
             start_new_session=True,
             text=True,
         )

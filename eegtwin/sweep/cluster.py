@@ -9,6 +9,7 @@ from multiprocessing import resource_tracker
 from pathlib import Path
 from typing import Any
 
+from eegtwin.launcher import KEEP_HEAP, ONE_THREAD
 from headset_core.errors import UnavailableError, quoted
 from headset_core.extras import require
 
@@ -20,6 +21,7 @@ _LOCAL_SETTINGS = {
     "distributed.scheduler.http.routes": [],
     "distributed.worker.http.routes": [],
     "distributed.worker.profile.enabled": False,
+    "distributed.nanny.pre-spawn-environ": KEEP_HEAP | ONE_THREAD,
 }
 
 
