@@ -1,10 +1,8 @@
 """What the tests of the bridges share."""
 
 import contextlib
-import functools
 import os
 import select
-import signal
 import subprocess
 import tempfile
 from pathlib import Path
@@ -91,13 +89,9 @@ class Bridge(NamedTuple):
 @contextlib.contextmanager
 def bridge(kind, address, *arguments):
     command = [*EEGTWIN, "bridge", kind, "--address", address, *arguments]
-    hears_hang_ups = functools.partial(
-        signal.signal, signal.SIGHUP, signal.SIG_DFL
-    )  # under nohup too
-    popen = {"stdout": subprocess.PIPE, "preexec_fn": hears_hang_ups}
     with (
         tempfile.NamedTemporaryFile() as stderr,
-        started(*command, **popen, stderr=stderr, text=True) as process,
+        started(*command, stdout=subprocess.PIPE, stderr=stderr, text=True) as process,
     ):
         running = Bridge(process, process.stdout.readline(), Path(stderr.name))
         assert running.ready.startswith("ready"), running.stderr.read_text()

@@ -45,6 +45,8 @@ def read_packets(port, count):
 
 
 def test_it_goes_on_through_a_lost_gateway_and_a_restarted_device(headset, link):
+    if signal.getsignal(signal.SIGHUP) == signal.SIG_IGN:  # under nohup, which a child inherits
+        signal.signal(signal.SIGHUP, lambda *_: None)
     with bridge("cyton", headset.address, "--link", link) as cyton, open_port(link) as port:
         start_stream(port)
         data = read_packets(port, 10)
