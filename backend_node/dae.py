@@ -76,8 +76,7 @@ class I2cBus(ControlWires):
         for cycle in cycles:
             starts.append(len(words))
             words += self._cycles[turns[cycle % len(turns)]]
-            if self._writes:
-                words += self._writes.pop(cycle, [])
+            words += self._writes.pop(cycle, [])
             if self._writes or not self._reads:  # a read waits for the writes that came before it
                 continue
             for _ in range(min(len(self._reads), _READS_PER_CYCLE)):

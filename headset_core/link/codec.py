@@ -138,7 +138,7 @@ def decode_frames(message: wire.Frames, scenario: Scenario) -> Frames:
         raise BadMessage("no such electrode")
     if not math.isfinite(message.timestamp_s + message.wall_period_s):
         raise BadMessage("no time")
-    truth_uv = waveforms.floats(message.truth_uv, len(scenario.channels) * len(lost))
+    truth_uv = waveforms.checked(message.truth_uv, np.float64, len(scenario.channels) * len(lost))
     return Frames(
         first_sample=message.first_sample,
         payload=message.payload,

@@ -42,7 +42,7 @@ class Reader:
 
     def __init__(self, message: Message) -> None:
         self._sizes = message.envelope.array_bytes[::-1]
-        self._data, self._offset = message.arrays, 0
+        self._data, self._offset = memoryview(message.arrays or bytearray()), 0
 
     def wires(self, bundle: Bundle, span: Span) -> Wires:
         wires = {}
@@ -57,22 +57,20 @@ class Reader:
         size = self._sizes.pop() if self._sizes else _LEFT_OUT
         if not 0 <= size <= len(self._data) - self._offset:
             raise BadMessage("an array is missing")
-        count, odd_bytes = divmod(size, np.dtype(dtype).itemsize)
-        if odd_bytes or length not in (count, None):
-            raise BadMessage("an array of the wrong length")
-        values = np.frombuffer(self._data or bytearray(), dtype, count, self._offset)
-        self._offset += size + -size % _ALIGNMENT
-        # A sum of squares is the quickest way to ask, and refuses absurd values too.
-        if dtype is np.float64 and not math.isfinite(np.vdot(values, values)):
-            raise BadMessage("an array that is not finite")
-        return values
+        start, self._offset = self._offset, self._offset + size + -size % _ALIGNMENT
+        return checked(self._data[start : start + size], dtype, length)
 
     def end(self) -> None:
         if self._sizes or self._offset != len(self._data):
             raise BadMessage("an array too many")
 
 
-def floats(data: bytes, length: int) -> NDArray[np.float64]:
-    """The same checks, for an array that came inside its envelope."""
-    reader = Reader(Message(Envelope(array_bytes=[len(data)]), data))
-    return reader.array(np.float64, length)
+def checked(data: bytes | memoryview, dtype: type[np.generic], length: int | None) -> NDArray[Any]:
+    count, odd_bytes = divmod(len(data), np.dtype(dtype).itemsize)
+    if odd_bytes or length not in (count, None):
+        raise BadMessage("an array of the wrong length")
+    values = np.frombuffer(data, dtype)
+    # A sum of squares is the quickest way to ask, and refuses absurd values too.
+    if dtype is np.float64 and not math.isfinite(np.vdot(values, values)):
+        raise BadMessage("an array that is not finite")
+    return values

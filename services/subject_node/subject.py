@@ -90,7 +90,7 @@ def _between_beats(beats: Matrix, first_tick: int, ticks: int) -> Matrix:
     smooth = np.empty((len(beats), count * TICKS_PER_BEAT))  # whole beats, which vectorise
     for row in range(len(beats)):
         for beat in range(count):
-            oldest = max(first_beat + beat, 0)
+            oldest = first_beat + beat
             a, b = beats[row, oldest], beats[row, oldest + 1]
             c, d = beats[row, oldest + 2], beats[row, oldest + 3]
             slope, bend = (c - a) / 2, a - 2.5 * b + 2 * c - d / 2

@@ -36,6 +36,7 @@ JUNK = [
     [b"\xff\xfe not protobuf"],
     [pickle.dumps({"a": 1})],
     [bytes(MAX_MESSAGE_BYTES + 1)],
+    [b"two", b"parts"],
     [Envelope(version=VERSION, hello=Hello()).SerializeToString(), b"three", b"parts"],
     [Envelope(version=VERSION + 1, hello=Hello()).SerializeToString()],
     [Envelope(version=VERSION, session=5, sequence=1, electrode_answer={}).SerializeToString()],
